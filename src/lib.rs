@@ -1,0 +1,7 @@
+//! An exact solver for production lot sizing and scheduling with sequence-dependent setups.
+
+mod method;
+mod plant;
+
+pub use method::{Progress, Settings, Solver, Unsupported};
+pub use plant::*;
