@@ -1,0 +1,147 @@
+//! Saving and restoring: a compact [`Basis`] to keep, or a [`Checkpoint`] to come back to at once.
+
+use super::Simplex;
+use super::state::{NONBASIC, State};
+use crate::{Col, Row};
+
+/// Where a column's value or a row's activity stands in a basis.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Standing {
+    /// Determined by the others.
+    Basic,
+    /// On its lower bound; also if it is fixed, or free and at zero.
+    AtLower,
+    /// On its upper bound.
+    AtUpper,
+}
+
+/// A basis, apart from its factors.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Basis {
+    /// One for each column.
+    pub columns: Vec<Standing>,
+    /// One for each row.
+    pub rows: Vec<Standing>,
+}
+
+/// The bounds, the basis, its factors and its solution at one moment.
+#[derive(Clone, Debug, Default)]
+pub struct Checkpoint {
+    state: State,
+    shape: u64,
+    may_cross: bool,
+}
+
+impl Simplex {
+    /// Where a column stands.
+    #[inline]
+    pub fn standing(&self, col: Col) -> Standing {
+        self.standing_of(col.index(), -1)
+    }
+
+    /// Where a row stands.
+    #[inline]
+    pub fn row_standing(&self, row: Row) -> Standing {
+        self.standing_of(self.columns + row.index(), 1)
+    }
+
+    #[inline]
+    fn standing_of(&self, variable: usize, direction_at_upper: i8) -> Standing {
+        if self.state.is_basic(variable) {
+            Standing::Basic
+        } else if self.state.direction[variable] == direction_at_upper {
+            Standing::AtUpper
+        } else {
+            Standing::AtLower
+        }
+    }
+
+    /// The current basis.
+    pub fn basis(&self) -> Basis {
+        Basis {
+            columns: Col::all(self.columns).map(|col| self.standing(col)).collect(),
+            rows: Row::all(self.rows()).map(|row| self.row_standing(row)).collect(),
+        }
+    }
+
+    /// Starts the next solve from `basis`. Columns past its end are nonbasic and rows past its end basic. One that is
+    /// singular, or has too many or too few basic variables, is mended.
+    pub fn set_basis(&mut self, basis: &Basis) {
+        if self.state.shifted {
+            self.unshift();
+        }
+        for variable in 0..self.variables() {
+            let (standing, upper) = match variable.checked_sub(self.columns) {
+                None => (basis.columns.get(variable).unwrap_or(&Standing::AtLower), Standing::AtUpper),
+                Some(row) => (basis.rows.get(row).unwrap_or(&Standing::Basic), Standing::AtLower),
+            };
+            if *standing != Standing::Basic {
+                self.state.position[variable] = NONBASIC;
+                self.state.rest(variable, *standing == upper);
+            } else if !self.state.is_basic(variable) {
+                self.state.position[variable] = NONBASIC - 1;
+                self.state.direction[variable] = 0;
+            }
+        }
+        self.renumber_basis();
+        (0..self.columns).for_each(|column| self.sync_pricing(column));
+        self.sweep.work += 4 * self.variables() as u64;
+    }
+
+    /// Starts the next solve from the basis of all logicals.
+    pub fn reset_basis(&mut self) {
+        self.set_basis(&Basis::default());
+        self.state.weight.fill(1.0);
+    }
+
+    /// Lists the variables that are marked basic, with the weights that they had, and makes them one for each row.
+    pub(super) fn renumber_basis(&mut self) {
+        let (rows, variables) = (self.rows(), self.variables());
+        let state = &mut self.state;
+        let weights = std::mem::take(&mut state.weight);
+        state.basic.clear();
+        for variable in (0..variables).rev() {
+            if state.is_basic(variable) && state.basic.len() == rows {
+                state.position[variable] = NONBASIC;
+                state.rest(variable, false);
+            } else if state.is_basic(variable) {
+                state.weight.push(weights.get(state.position[variable] as usize).map_or(1.0, |&weight| weight));
+                state.position[variable] = state.basic.len() as u32;
+                state.basic.push(variable as u32);
+            }
+        }
+        for logical in self.columns..variables {
+            if state.basic.len() < rows && !state.is_basic(logical) {
+                (state.position[logical], state.direction[logical]) = (state.basic.len() as u32, 0);
+                state.basic.push(logical as u32);
+                state.weight.push(1.0);
+            }
+        }
+        (state.factored, state.duals_known) = (false, false);
+    }
+
+    /// Saves the present into `checkpoint`, reusing its memory.
+    pub fn save(&mut self, checkpoint: &mut Checkpoint) {
+        self.catch_up();
+        checkpoint.state.clone_from(&self.state);
+        (checkpoint.shape, checkpoint.may_cross) = (self.shape, self.may_cross);
+        self.sweep.work += self.copy_work();
+    }
+
+    /// Goes back to a checkpoint, bounds included, without factoring again.
+    ///
+    /// # Panics
+    /// If costs have changed, or rows or columns have been added or removed, since it was saved.
+    pub fn restore(&mut self, checkpoint: &Checkpoint) {
+        assert_eq!(checkpoint.shape, self.shape, "the checkpoint is of another problem");
+        self.state.clone_from(&checkpoint.state);
+        self.scratch.moved.clear();
+        self.matrix.sync_priced(&self.state.direction);
+        self.may_cross |= checkpoint.may_cross;
+        self.sweep.work += self.copy_work();
+    }
+
+    fn copy_work(&self) -> u64 {
+        (self.variables() + 2 * self.rows()) as u64
+    }
+}

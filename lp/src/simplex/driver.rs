@@ -1,0 +1,169 @@
+//! A solve from any basis: reach dual feasibility, run the dual simplex, remove the perturbation, clean up.
+
+use std::sync::atomic::Ordering;
+use std::time::Instant;
+
+use super::{DUAL_TOLERANCE, Limits, PRIMAL_TOLERANCE, Simplex, Status};
+use crate::lu::Purpose;
+
+/// Each round ends with a smaller error than it began with, unless the problem is too ill-conditioned to solve.
+const ROUNDS: usize = 20;
+/// An optimum reached by more pivots than this is checked by computing it afresh.
+const TRUSTED_PIVOTS: u32 = 100;
+/// Dual infeasibilities up to this size are shifted away rather than given a phase 1.
+const SMALL_SHIFT: f64 = 1e-4;
+/// The range of a free variable in phase 1; the wider, the sooner it becomes basic.
+const FREE_RANGE: f64 = 1000.0;
+
+/// The limits of one solve, as absolute counts.
+pub(super) struct Budget<'a> {
+    limits: &'a Limits<'a>,
+    first_iteration: u64,
+    first_work: u64,
+}
+
+impl Budget<'_> {
+    #[inline]
+    pub(super) fn exhausted(&self, simplex: &Simplex) -> Option<Status> {
+        let (limits, done) = (self.limits, simplex.iterations - self.first_iteration);
+        if done >= limits.iterations || simplex.work() - self.first_work >= limits.work {
+            return Some(Status::Limit);
+        }
+        let late = done % 16 == 0 && limits.deadline.is_some_and(|deadline| Instant::now() >= deadline);
+        (late || limits.stop.is_some_and(|flag| flag.load(Ordering::Relaxed))).then_some(Status::Stopped)
+    }
+}
+
+impl Simplex {
+    /// Solves from the current basis.
+    pub fn solve(&mut self, limits: &Limits) -> Status {
+        let budget = Budget { limits, first_iteration: self.iterations, first_work: self.work() };
+        self.ray.clear();
+        if self.has_crossed_bounds() {
+            return Status::Infeasible;
+        }
+        let status = match self.solve_in_rounds(&budget) {
+            Status::Failed => {
+                self.pivot_threshold = 0.9;
+                self.reset_basis();
+                self.solve_in_rounds(&budget)
+            }
+            status => status,
+        };
+        self.state.sum_objective();
+        if self.state.objective.is_nan() { Status::Failed } else { status }
+    }
+
+    fn has_crossed_bounds(&mut self) -> bool {
+        let state = &self.state;
+        self.may_cross = self.may_cross && (0..self.variables()).any(|at| state.range(at) < -PRIMAL_TOLERANCE);
+        self.may_cross
+    }
+
+    /// Brings the factors and the basic solution up to date with the edits since the last solve.
+    pub(super) fn catch_up(&mut self) {
+        if !self.state.factored {
+            self.refactor();
+            return;
+        }
+        self.absorb_moves(Purpose::Flips);
+        if !self.state.duals_known {
+            self.compute_duals();
+        }
+        self.state.sum_objective();
+        self.sweep.work += self.variables() as u64 / 4;
+    }
+
+    fn solve_in_rounds(&mut self, budget: &Budget) -> Status {
+        self.catch_up();
+        for round in 0..ROUNDS {
+            if !self.state.dual_feasible {
+                let status = self.reach_dual_feasibility(budget, round == 0);
+                if status != Status::Optimal {
+                    return status;
+                }
+            }
+            let status = self.dual_simplex(budget, budget.limits.cutoff);
+            if status != Status::Optimal {
+                return status;
+            }
+            if self.state.shifted {
+                self.unshift();
+            }
+            if self.state.drift > TRUSTED_PIVOTS {
+                self.compute_primals();
+                self.state.duals_known = false;
+            }
+            if !self.state.duals_known {
+                self.compute_duals();
+                self.state.dual_feasible = self.largest_attraction() <= DUAL_TOLERANCE;
+            }
+            if self.state.dual_feasible && self.state.violated.is_empty() {
+                return Status::Optimal;
+            }
+        }
+        Status::Failed
+    }
+
+    fn largest_attraction(&self) -> f64 {
+        (0..self.variables()).map(|at| self.state.attraction(at)).fold(0.0, |most, a| if a > most { a } else { most })
+    }
+
+    /// Makes the basis dual feasible, if need be for shifted costs.
+    fn reach_dual_feasibility(&mut self, budget: &Budget, first: bool) -> Status {
+        let cold = first && self.state.basic.iter().all(|&variable| variable as usize >= self.columns);
+        if !cold && self.state.violated.is_empty() {
+            if self.state.shifted {
+                self.unshift();
+                self.compute_duals();
+            }
+            let status = self.primal_simplex(budget);
+            if status != Status::Optimal {
+                return status;
+            }
+        }
+        let feasible = self.repair_duals(if first { SMALL_SHIFT } else { f64::INFINITY });
+        if cold {
+            self.perturb();
+        }
+        if feasible { Status::Optimal } else { self.phase_one(budget) }
+    }
+
+    /// Minimises the dual infeasibilities: the same problem with every variable boxed around zero.
+    fn phase_one(&mut self, budget: &Budget) -> Status {
+        let (lower, upper) = (self.state.lower.clone(), self.state.upper.clone());
+        for variable in 0..self.variables() {
+            let reach = if self.state.is_free(variable) { FREE_RANGE } else { 1.0 };
+            self.state.lower[variable] = if lower[variable].is_finite() { 0.0 } else { -reach };
+            self.state.upper[variable] = if upper[variable].is_finite() { 0.0 } else { reach };
+        }
+        self.reseat();
+        let status = self.dual_simplex(budget, f64::INFINITY);
+        (self.state.lower, self.state.upper) = (lower, upper);
+        self.reseat();
+        match status {
+            Status::Limit | Status::Stopped => status,
+            // What is still infeasible is shifted; the primal simplex then finds the optimum or an endless ray.
+            _ => {
+                self.repair_duals(f64::INFINITY);
+                Status::Optimal
+            }
+        }
+    }
+
+    /// Puts each nonbasic variable on the bound that its reduced cost asks for, after all bounds have changed.
+    fn reseat(&mut self) {
+        self.state.has_free = false;
+        for variable in 0..self.variables() {
+            if !self.state.is_basic(variable) {
+                if variable < self.columns && !self.matrix.is_priced(variable) {
+                    self.state.reduced[variable] = self.state.cost[variable] - self.credit(variable);
+                }
+                self.state.rest(variable, self.state.reduced[variable] < 0.0);
+                self.sync_pricing(variable);
+            }
+        }
+        self.state.dual_feasible = false;
+        self.compute_primals();
+    }
+}

@@ -1,0 +1,188 @@
+//! The dual simplex, with steepest-edge pricing and perturbed costs.
+
+use super::driver::Budget;
+use super::ratio_test::Choice;
+use super::{PRIMAL_TOLERANCE, Simplex, Status};
+use crate::lu::Purpose;
+
+/// The size of a cost's perturbation, relative to the cost.
+const PERTURBATION: f64 = 5e-7;
+/// A warm start perturbs only after this many pivots without progress, as most re-solves end sooner.
+const PATIENCE: u32 = 12;
+/// The row's and the column's pivot may differ by this share before the factors are distrusted.
+const PIVOT_AGREEMENT: f64 = 1e-7;
+/// A violation this small that nothing can mend or prove is rounding noise.
+const NOISE: f64 = 1e-5;
+const LEAST_WEIGHT: f64 = 1e-4;
+
+enum Iteration {
+    Pivoted {
+        progress: bool,
+    },
+    /// The factors are in doubt.
+    Refactor,
+    Ended(Status),
+}
+
+impl Simplex {
+    /// Pivots from a dual feasible basis until it is primal feasible too, under the working costs.
+    pub(super) fn dual_simplex(&mut self, budget: &Budget, cutoff: f64) -> Status {
+        let scaled_cutoff = (cutoff - self.offset) * self.cost_scale;
+        let (mut next_cutoff_check, mut stalled, mut repairs) = (scaled_cutoff, 0, 0);
+        loop {
+            if self.state.objective > next_cutoff_check {
+                let shortfall = if self.state.shifted { scaled_cutoff - self.scaled_bound() } else { -1.0 };
+                if shortfall < 0.0 {
+                    return Status::Cutoff;
+                }
+                next_cutoff_check = self.state.objective + 1.5 * shortfall;
+            }
+            let Some(position) = self.choose_leaving() else { return Status::Optimal };
+            if let Some(status) = budget.exhausted(self) {
+                return status;
+            }
+            let doubt = match self.iterate(position) {
+                Iteration::Ended(status) => return status,
+                Iteration::Refactor => true,
+                Iteration::Pivoted { progress } => {
+                    stalled += u32::from(!progress);
+                    false
+                }
+            };
+            if doubt || self.state.factors.is_worn() {
+                repairs += u32::from(!self.refactor());
+                self.repair_duals(f64::INFINITY);
+                if repairs > 50 {
+                    return Status::Failed;
+                }
+            }
+            if stalled > PATIENCE && !self.state.perturbed || stalled as usize > 1000 + self.rows() {
+                self.perturb();
+                stalled = 0;
+            }
+        }
+    }
+
+    /// The position with the steepest edge, whose row of the inverse is then computed.
+    fn choose_leaving(&mut self) -> Option<usize> {
+        loop {
+            let (state, mut best, mut best_merit, mut seen) = (&self.state, None, 0.0, 0);
+            state.violated.for_each(|position| {
+                let squared = state.violation[position] * state.violation[position];
+                seen += 1;
+                if squared > best_merit * state.weight[position] {
+                    (best, best_merit) = (Some(position), squared / state.weight[position]);
+                }
+            });
+            self.sweep.work += seen;
+            let position = best?;
+            self.solve_row(position, Purpose::Pivot);
+            let exact = self.scratch.inverse_row.iter().map(|e| e.value * e.value).sum::<f64>().clamp(1e-30, 1e30);
+            if std::mem::replace(&mut self.state.weight[position], exact) >= 0.25 * exact || exact.is_nan() {
+                return Some(position);
+            }
+        }
+    }
+
+    fn iterate(&mut self, position: usize) -> Iteration {
+        let leaving = self.state.basic[position] as usize;
+        let above = self.state.value[leaving] > self.state.upper[leaving];
+        let excess = if above { self.state.violation[position] } else { -self.state.violation[position] };
+        let fresh = self.state.factors.updates() == 0;
+        self.price_row();
+        let choice = self.choose_entering(excess);
+        let hopeless = choice.as_ref().is_none_or(|choice| choice.shortfall > 10.0 * PRIMAL_TOLERANCE);
+        if hopeless && self.prove_infeasible(above) {
+            return Iteration::Ended(Status::Infeasible);
+        }
+        let Some(Choice { entering, pivot: row_pivot, .. }) = choice else {
+            if !fresh {
+                return Iteration::Refactor;
+            } else if excess.abs() > NOISE {
+                return Iteration::Ended(Status::Failed);
+            }
+            self.state.violated.set(position, false);
+            return Iteration::Pivoted { progress: true };
+        };
+        self.solve_column(entering);
+        let pivot = self.scratch.pivot_column.iter().find(|e| e.index() == position).map_or(0.0, |e| e.value);
+        let disagreement = (pivot - row_pivot).abs() / row_pivot.abs();
+        if disagreement > PIVOT_AGREEMENT && !fresh {
+            if self.state.factors.updates() < 10 {
+                self.pivot_threshold = 0.5;
+            }
+            return Iteration::Refactor;
+        } else if disagreement > 0.5 || disagreement.is_nan() {
+            return Iteration::Ended(Status::Failed);
+        }
+        let room = self.state.reduced[entering] * f64::from(self.state.direction[entering]);
+        if room < -1e-11 {
+            self.shift(entering, 0.0);
+        }
+        if room > 0.0 {
+            (0..self.ratio_test.flips()).for_each(|at| self.flip(self.ratio_test.flipped(at)));
+            self.absorb_moves(Purpose::Flips);
+        }
+        self.update_weights(position, pivot);
+        self.pivot(position, entering, pivot, above);
+        Iteration::Pivoted { progress: room > 1e-11 }
+    }
+
+    fn choose_entering(&mut self, excess: f64) -> Option<Choice> {
+        let (state, row) = (&mut self.state, &self.scratch.pivot_row);
+        if state.has_free {
+            for entry in row {
+                if state.is_free(entry.index()) {
+                    state.direction[entry.index()] = if entry.value * excess > 0.0 { 1 } else { -1 };
+                }
+            }
+        }
+        // Worn factors give small entries that are not there.
+        let least_pivot = match state.factors.updates() {
+            0..10 => 1e-9,
+            10..20 => 3e-8,
+            _ => 1e-6,
+        };
+        self.sweep.work += 3 * row.len() as u64;
+        self.ratio_test.choose(state, row, excess, least_pivot)
+    }
+
+    /// Forrest and Goldfarb's recurrence for the norms of the rows of the next inverse basis.
+    fn update_weights(&mut self, position: usize, pivot: f64) {
+        let (state, scratch) = (&mut self.state, &mut self.scratch);
+        let own = state.weight[position] / (pivot * pivot);
+        if scratch.pivot_column.len() > 1 {
+            state.factors.ftran(&mut self.sweep, Purpose::Weights, &scratch.inverse_row, &mut scratch.solved);
+            scratch.solved.iter().for_each(|e| scratch.dense[e.index()] = e.value);
+            let cross = -2.0 / pivot;
+            for entry in &scratch.pivot_column {
+                let weight = &mut state.weight[entry.index()];
+                let updated = *weight + entry.value * (entry.value * own + cross * scratch.dense[entry.index()]);
+                *weight = if updated > LEAST_WEIGHT { updated } else { LEAST_WEIGHT };
+            }
+            scratch.solved.iter().for_each(|e| scratch.dense[e.index()] = 0.0);
+            self.sweep.work += 2 * (scratch.solved.len() + scratch.pivot_column.len()) as u64;
+        }
+        state.weight[position] = own.max(LEAST_WEIGHT);
+    }
+
+    /// Moves each nonbasic reduced cost a little away from zero, by differing amounts, so that ties are broken.
+    pub(super) fn perturb(&mut self) {
+        for variable in 0..self.variables() {
+            let direction = f64::from(self.state.direction[variable]);
+            if direction != 0.0 && !self.state.is_free(variable) {
+                let size = PERTURBATION * (1.0 + self.cost[variable].abs()) * (1.0 + self.random());
+                self.shift(variable, self.state.reduced[variable] + direction * size);
+            }
+        }
+        self.state.perturbed = true;
+        self.sweep.work += 3 * self.variables() as u64;
+    }
+
+    /// Goes back to the true costs.
+    pub(super) fn unshift(&mut self) {
+        let state = &mut self.state;
+        state.cost.copy_from_slice(&self.cost);
+        (state.shifted, state.perturbed, state.duals_known) = (false, false, false);
+    }
+}

@@ -1,0 +1,338 @@
+//! The basic solution, and how it is computed afresh and moved by a pivot.
+
+use super::{DUAL_TOLERANCE, PRIMAL_TOLERANCE, Simplex};
+use crate::lu::{Factors, Purpose};
+use crate::sparse::{Bits, Entry, clone_in_place};
+
+pub(super) const NONBASIC: u32 = u32::MAX;
+
+/// Everything that a solve changes.
+#[derive(Debug, Default)]
+pub(super) struct State {
+    pub(super) lower: Vec<f64>,
+    pub(super) upper: Vec<f64>,
+    /// With perturbation and shifts.
+    pub(super) cost: Vec<f64>,
+    pub(super) value: Vec<f64>,
+    /// Kept for logicals and priced columns only.
+    pub(super) reduced: Vec<f64>,
+    /// The way that a variable may move: 1 up, -1 down, 0 if it is basic or fixed. A free one has either.
+    pub(super) direction: Vec<i8>,
+    pub(super) position: Vec<u32>,
+    pub(super) basic: Vec<u32>,
+    /// By positions: the squared norm of that row of the inverse basis.
+    pub(super) weight: Vec<f64>,
+    /// By positions: how far the basic variable is outside its bounds.
+    pub(super) violation: Vec<f64>,
+    pub(super) violated: Bits,
+    pub(super) factors: Factors,
+    pub(super) objective: f64,
+    /// Whether `factors`, the basic values and the reduced costs fit the basis.
+    pub(super) factored: bool,
+    pub(super) duals_known: bool,
+    pub(super) dual_feasible: bool,
+    /// Whether `cost` differs from the true costs, and whether by a perturbation.
+    pub(super) shifted: bool,
+    pub(super) perturbed: bool,
+    /// Whether some nonbasic variable may be free.
+    pub(super) has_free: bool,
+    /// Pivots since the basic values were computed afresh.
+    pub(super) drift: u32,
+}
+
+clone_in_place!(State {
+    lower,
+    upper,
+    cost,
+    value,
+    reduced,
+    direction,
+    position,
+    basic,
+    weight,
+    violation,
+    violated,
+    factors,
+    objective,
+    factored,
+    duals_known,
+    dual_feasible,
+    shifted,
+    perturbed,
+    has_free,
+    drift,
+});
+
+impl State {
+    #[inline(always)]
+    pub(super) fn is_basic(&self, variable: usize) -> bool {
+        self.position[variable] != NONBASIC
+    }
+
+    #[inline(always)]
+    pub(super) fn is_free(&self, variable: usize) -> bool {
+        self.lower[variable] == f64::NEG_INFINITY && self.upper[variable] == f64::INFINITY
+    }
+
+    #[inline(always)]
+    pub(super) fn range(&self, variable: usize) -> f64 {
+        self.upper[variable] - self.lower[variable]
+    }
+
+    /// Puts a nonbasic variable on the bound that it prefers, or on the one that it has.
+    #[inline]
+    pub(super) fn rest(&mut self, variable: usize, prefer_upper: bool) {
+        let (lower, upper) = (self.lower[variable], self.upper[variable]);
+        (self.value[variable], self.direction[variable]) = if lower >= upper {
+            (lower, 0)
+        } else if upper.is_finite() && (prefer_upper || lower.is_infinite()) {
+            (upper, -1)
+        } else if lower.is_finite() {
+            (lower, 1)
+        } else {
+            self.has_free = true;
+            (0.0, 1)
+        };
+    }
+
+    /// How fast the objective would fall if a variable moved off its bound.
+    #[inline(always)]
+    pub(super) fn attraction(&self, variable: usize) -> f64 {
+        let signed = -f64::from(self.direction[variable]) * self.reduced[variable];
+        if self.has_free && self.is_free(variable) { signed.abs() } else { signed }
+    }
+
+    #[inline(always)]
+    pub(super) fn check(&mut self, position: usize) {
+        let variable = self.basic[position] as usize;
+        let (below, above) = (self.lower[variable] - self.value[variable], self.value[variable] - self.upper[variable]);
+        let violation = if below > above { below } else { above };
+        self.violation[position] = violation;
+        self.violated.set(position, violation > PRIMAL_TOLERANCE);
+    }
+
+    /// Subtracts a multiple of `column` from the basic values.
+    #[inline]
+    pub(super) fn step(&mut self, column: &[Entry], length: f64) {
+        for entry in column {
+            let variable = self.basic[entry.index()] as usize;
+            self.value[variable] -= length * entry.value;
+            self.check(entry.index());
+        }
+    }
+
+    pub(super) fn sum_objective(&mut self) {
+        let (costs, values) = (self.cost.as_chunks::<4>(), self.value.as_chunks::<4>());
+        let mut sums = [0.0; 4];
+        for (cost, value) in costs.0.iter().zip(values.0) {
+            (0..4).for_each(|lane| sums[lane] += cost[lane] * value[lane]);
+        }
+        self.objective = sums.iter().sum::<f64>() + costs.1.iter().zip(values.1).map(|(c, x)| c * x).sum::<f64>();
+    }
+}
+
+impl Simplex {
+    pub(super) fn variables(&self) -> usize {
+        self.state.value.len()
+    }
+
+    /// Keeps a column's entries priced exactly while it can move.
+    #[inline]
+    pub(super) fn sync_pricing(&mut self, variable: usize) {
+        if variable < self.columns {
+            self.matrix.set_priced(variable, self.state.direction[variable] != 0);
+        }
+    }
+
+    /// Factors the basis and computes its solution. Returns false if it was singular and has been mended.
+    pub(super) fn refactor(&mut self) -> bool {
+        let mut regular = true;
+        loop {
+            let State { basic, factors, .. } = &mut self.state;
+            match self.markowitz.factor(&self.matrix.columns, basic, self.pivot_threshold, factors) {
+                Ok(work) => break self.sweep.work += work,
+                Err(repairs) => {
+                    regular = false;
+                    self.pivot_threshold = 0.5;
+                    for (position, row) in repairs {
+                        let leaving = self.state.basic[position] as usize;
+                        let value = self.state.value[leaving];
+                        let nearer_upper = self.state.upper[leaving] - value < value - self.state.lower[leaving];
+                        self.exchange(position, self.columns + row, nearer_upper);
+                        self.state.weight[position] = 1.0;
+                    }
+                }
+            }
+        }
+        self.state.factored = true;
+        self.compute_duals();
+        self.compute_primals();
+        regular
+    }
+
+    /// Changes the lists of the basis, but not its factors.
+    #[inline]
+    pub(super) fn exchange(&mut self, position: usize, entering: usize, leave_at_upper: bool) {
+        let state = &mut self.state;
+        let leaving = std::mem::replace(&mut state.basic[position], entering as u32) as usize;
+        state.position[leaving] = NONBASIC;
+        state.rest(leaving, leave_at_upper);
+        state.position[entering] = position as u32;
+        state.direction[entering] = 0;
+        state.reduced[entering] = 0.0;
+        self.sync_pricing(leaving);
+        self.sync_pricing(entering);
+    }
+
+    pub(super) fn compute_primals(&mut self) {
+        self.scratch.moved.clear();
+        for variable in 0..self.variables() {
+            let value = self.state.value[variable];
+            if value != 0.0 && !self.state.is_basic(variable) {
+                self.note_move(variable, value);
+            }
+        }
+        let State { basic, value, .. } = &mut self.state;
+        basic.iter().for_each(|&variable| value[variable as usize] = 0.0);
+        self.absorb_moves(Purpose::Whole);
+        (0..self.rows()).for_each(|position| self.state.check(position));
+        self.state.sum_objective();
+        self.state.drift = 0;
+        self.sweep.work += 2 * self.variables() as u64;
+    }
+
+    /// Records that a nonbasic variable has moved. The basic values follow in `absorb_moves`.
+    #[inline]
+    pub(super) fn note_move(&mut self, variable: usize, change: f64) {
+        match variable.checked_sub(self.columns) {
+            Some(row) => self.scratch.moved.add(&[Entry::new(row, 1.0)], change),
+            None => self.scratch.moved.add(self.matrix.columns.get(variable), change),
+        }
+    }
+
+    pub(super) fn absorb_moves(&mut self, purpose: Purpose) {
+        let scratch = &mut self.scratch;
+        if scratch.moved.is_empty() {
+            return;
+        }
+        scratch.rhs.clear();
+        scratch.moved.drain_into(&mut scratch.rhs);
+        self.state.factors.ftran(&mut self.sweep, purpose, &scratch.rhs, &mut scratch.solved);
+        self.state.step(&scratch.solved, 1.0);
+        self.sweep.work += 4 * (scratch.rhs.len() + scratch.solved.len()) as u64;
+    }
+
+    pub(super) fn compute_duals(&mut self) {
+        let (state, scratch) = (&mut self.state, &mut self.scratch);
+        let costs = state.basic.iter().enumerate().map(|(at, &variable)| Entry::new(at, state.cost[variable as usize]));
+        scratch.rhs.clear();
+        scratch.rhs.extend(costs.filter(|e| e.value != 0.0));
+        state.factors.btran(&mut self.sweep, Purpose::Whole, &scratch.rhs, &mut scratch.solved);
+        state.reduced.copy_from_slice(&state.cost);
+        for dual in &scratch.solved {
+            let row = self.matrix.priced_part(dual.index());
+            row.iter().for_each(|e| state.reduced[e.index()] -= dual.value * e.value);
+            state.reduced[self.columns + dual.index()] -= dual.value;
+            self.sweep.work += 4 + row.len() as u64;
+        }
+        state.basic.iter().for_each(|&variable| state.reduced[variable as usize] = 0.0);
+        (state.duals_known, state.dual_feasible) = (true, false);
+    }
+
+    /// Sends each variable whose reduced cost has the wrong sign to its other bound. Where it has none, shifts its
+    /// cost if the error is at most `largest_shift`. Returns whether the basis is now dual feasible.
+    pub(super) fn repair_duals(&mut self, largest_shift: f64) -> bool {
+        let mut feasible = true;
+        for variable in 0..self.variables() {
+            let attraction = self.state.attraction(variable);
+            if attraction <= DUAL_TOLERANCE {
+                continue;
+            }
+            if self.state.range(variable).is_finite() {
+                self.flip(variable);
+            } else if attraction <= largest_shift {
+                let margin = if self.state.is_free(variable) { 0.0 } else { (1.0 + self.random()) * DUAL_TOLERANCE };
+                self.shift(variable, margin * f64::from(self.state.direction[variable]));
+            } else {
+                feasible = false;
+            }
+        }
+        self.absorb_moves(Purpose::Flips);
+        self.state.sum_objective();
+        self.state.dual_feasible = feasible;
+        self.sweep.work += self.variables() as u64;
+        feasible
+    }
+
+    /// Changes a nonbasic variable's cost so that its reduced cost becomes `target`.
+    pub(super) fn shift(&mut self, variable: usize, target: f64) {
+        let state = &mut self.state;
+        let change = target - state.reduced[variable];
+        state.cost[variable] += change;
+        state.reduced[variable] = target;
+        state.objective += change * state.value[variable];
+        state.shifted = true;
+    }
+
+    #[inline]
+    pub(super) fn flip(&mut self, variable: usize) {
+        let state = &mut self.state;
+        let before = state.value[variable];
+        state.rest(variable, state.direction[variable] > 0);
+        let change = state.value[variable] - before;
+        state.objective += change * state.reduced[variable];
+        self.note_move(variable, change);
+    }
+
+    /// Computes the row of the inverse basis at `position`.
+    pub(super) fn solve_row(&mut self, position: usize, purpose: Purpose) {
+        let unit = [Entry::new(position, 1.0)];
+        self.state.factors.btran(&mut self.sweep, purpose, &unit, &mut self.scratch.inverse_row);
+    }
+
+    /// Multiplies that row into the matrix.
+    pub(super) fn price_row(&mut self) {
+        let (scratch, state) = (&mut self.scratch, &self.state);
+        scratch.pivot_row.clear();
+        let mut work = 0;
+        for entry in &scratch.inverse_row {
+            let row = self.matrix.priced_part(entry.index());
+            scratch.by_column.add(row, entry.value);
+            work += 4 + row.len();
+            if !state.is_basic(self.columns + entry.index()) {
+                scratch.pivot_row.push(Entry::new(self.columns + entry.index(), entry.value));
+            }
+        }
+        scratch.by_column.drain_into(&mut scratch.pivot_row);
+        self.sweep.work += (work + 3 * scratch.pivot_row.len()) as u64;
+    }
+
+    /// Computes the entering variable's column in terms of the basis.
+    pub(super) fn solve_column(&mut self, entering: usize) {
+        let unit = [Entry::new(entering.saturating_sub(self.columns), 1.0)];
+        let column = if entering < self.columns { self.matrix.columns.get(entering) } else { &unit };
+        self.state.factors.ftran(&mut self.sweep, Purpose::Pivot, column, &mut self.scratch.pivot_column);
+    }
+
+    /// Brings `entering` into the basis at `position`, whose variable goes to a bound. The row and the column of
+    /// the pivot have been computed.
+    pub(super) fn pivot(&mut self, position: usize, entering: usize, pivot: f64, leave_at_upper: bool) {
+        let state = &mut self.state;
+        let leaving = state.basic[position] as usize;
+        let bound = if leave_at_upper { state.upper[leaving] } else { state.lower[leaving] };
+        let (primal_step, dual_step) = ((state.value[leaving] - bound) / pivot, state.reduced[entering] / pivot);
+        state.objective += primal_step * state.reduced[entering];
+        if dual_step != 0.0 {
+            self.scratch.pivot_row.iter().for_each(|e| state.reduced[e.index()] -= dual_step * e.value);
+        }
+        state.reduced[leaving] = -dual_step;
+        state.step(&self.scratch.pivot_column, primal_step);
+        state.value[entering] += primal_step;
+        state.factors.update(&self.sweep, position, pivot);
+        state.drift += 1;
+        self.exchange(position, entering, leave_at_upper);
+        self.state.check(position);
+        self.iterations += 1;
+        self.sweep.work += 100 + 4 * self.scratch.pivot_column.len() as u64;
+    }
+}

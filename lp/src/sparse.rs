@@ -1,0 +1,203 @@
+//! The small containers that the kernels share.
+
+/// One nonzero. Packed to twelve bytes, as the solves are limited by the cache.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C, packed(4))]
+pub(crate) struct Entry {
+    pub(crate) value: f64,
+    index: u32,
+}
+
+impl Entry {
+    #[inline(always)]
+    pub(crate) fn new(index: usize, value: f64) -> Self {
+        Self { value, index: index as u32 }
+    }
+
+    #[inline(always)]
+    pub(crate) fn index(self) -> usize {
+        self.index as usize
+    }
+}
+
+/// Implements `Clone` with a `clone_from` that keeps each field's allocation, which the derived one does not.
+macro_rules! clone_in_place {
+    ($name:ident { $($field:ident),* $(,)? }) => {
+        impl Clone for $name {
+            fn clone(&self) -> Self {
+                Self { $($field: Clone::clone(&self.$field)),* }
+            }
+
+            fn clone_from(&mut self, source: &Self) {
+                $(self.$field.clone_from(&source.$field);)*
+            }
+        }
+    };
+}
+pub(crate) use clone_in_place;
+
+/// Sparse vectors stored one after another.
+#[derive(Debug)]
+pub(crate) struct Packed {
+    pub(crate) start: Vec<u32>,
+    pub(crate) entries: Vec<Entry>,
+}
+
+clone_in_place!(Packed { start, entries });
+
+impl Default for Packed {
+    fn default() -> Self {
+        Self { start: vec![0], entries: Vec::new() }
+    }
+}
+
+impl Packed {
+    pub(crate) fn len(&self) -> usize {
+        self.start.len() - 1
+    }
+
+    #[inline(always)]
+    pub(crate) fn range(&self, at: usize) -> std::ops::Range<usize> {
+        self.start[at] as usize..self.start[at + 1] as usize
+    }
+
+    #[inline(always)]
+    pub(crate) fn get(&self, at: usize) -> &[Entry] {
+        &self.entries[self.range(at)]
+    }
+
+    /// Ends the vector whose entries were pushed last.
+    #[inline]
+    pub(crate) fn close(&mut self) {
+        self.start.push(self.entries.len() as u32);
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.start.truncate(1);
+        self.entries.clear();
+    }
+
+    /// Becomes `count` vectors that hold `items`, each a vector's number and an entry of it.
+    pub(crate) fn gather(&mut self, count: usize, items: impl Iterator<Item = (usize, Entry)> + Clone) {
+        let Self { start, entries } = self;
+        start.clear();
+        start.resize(count + 2, 0);
+        items.clone().for_each(|(at, _)| start[at + 2] += 1);
+        let mut total = 0;
+        for first in start.iter_mut() {
+            total += *first;
+            *first = total;
+        }
+        entries.resize(total as usize, Entry::default());
+        items.for_each(|(at, entry)| {
+            entries[start[at + 1] as usize] = entry;
+            start[at + 1] += 1;
+        });
+        start.pop();
+    }
+
+    /// Becomes the transpose of `other`, whose indices are below `count`.
+    pub(crate) fn transpose(&mut self, count: usize, other: &Self) {
+        let items =
+            (0..other.len()).flat_map(|at| other.get(at).iter().map(move |e| (e.index(), Entry::new(at, e.value))));
+        self.gather(count, items);
+    }
+}
+
+/// A set of small numbers.
+#[derive(Debug, Default)]
+pub(crate) struct Bits {
+    pub(crate) words: Vec<u64>,
+}
+
+clone_in_place!(Bits { words });
+
+impl Bits {
+    /// Empties the set and makes room for the numbers below `size`.
+    pub(crate) fn reset(&mut self, size: usize) {
+        self.words.clear();
+        self.words.resize(size.div_ceil(64), 0);
+    }
+
+    #[inline(always)]
+    pub(crate) fn insert(&mut self, at: usize) {
+        self.words[at / 64] |= 1 << (at % 64);
+    }
+
+    #[inline(always)]
+    pub(crate) fn set(&mut self, at: usize, member: bool) {
+        let word = &mut self.words[at / 64];
+        *word = *word & !(1 << (at % 64)) | u64::from(member) << (at % 64);
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.words.iter().all(|&word| word == 0)
+    }
+
+    /// Visits the members in rising order.
+    #[inline(always)]
+    pub(crate) fn for_each(&self, mut visit: impl FnMut(usize)) {
+        for (block, &word) in self.words.iter().enumerate() {
+            let mut rest = word;
+            while rest != 0 {
+                visit(block * 64 + rest.trailing_zeros() as usize);
+                rest &= rest - 1;
+            }
+        }
+    }
+}
+
+/// Sums multiples of sparse vectors, in time that follows their entries.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Accumulator {
+    values: Vec<f64>,
+    touched: Vec<u32>,
+    count: usize,
+}
+
+impl Accumulator {
+    /// Added to each sum so that one which cancels is not listed a second time.
+    const MARK: f64 = 1e-200;
+
+    pub(crate) fn reset(&mut self, size: usize) {
+        self.values.clear();
+        self.values.resize(size, 0.0);
+        self.touched.resize(size + 1, 0);
+        self.count = 0;
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.count == 0
+    }
+
+    #[inline(always)]
+    pub(crate) fn add(&mut self, vector: &[Entry], factor: f64) {
+        let (values, touched, mut count) = (&mut self.values[..], &mut self.touched[..], self.count);
+        for entry in vector {
+            let sum = &mut values[entry.index()];
+            touched[count] = entry.index;
+            count += usize::from(sum.to_bits() == 0);
+            *sum = *sum + factor * entry.value + Self::MARK;
+        }
+        self.count = count;
+    }
+
+    /// Appends each sum that is more than rounding noise to `list`, and leaves all at zero.
+    #[inline(always)]
+    pub(crate) fn drain_into(&mut self, list: &mut Vec<Entry>) {
+        let mut length = list.len();
+        list.resize(length + self.count, Entry::default());
+        for &index in &self.touched[..self.count] {
+            let value = std::mem::take(&mut self.values[index as usize]);
+            list[length] = Entry { value, index };
+            length += usize::from(value.abs() > 1e-14);
+        }
+        list.truncate(length);
+        self.count = 0;
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.touched[..self.count].iter().for_each(|&index| self.values[index as usize] = 0.0);
+        self.count = 0;
+    }
+}
