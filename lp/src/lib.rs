@@ -43,6 +43,7 @@
 
 mod lu;
 mod matrix;
+pub mod mps;
 mod problem;
 mod scaling;
 mod simplex;

@@ -1,0 +1,149 @@
+//! MPS files: fixed and free, plain and gzipped.
+//!
+//! Where programs differ on the format, the reader takes these conventions:
+//!
+//! - The objective is the `N` row that `OBJNAME` names, or else the first. Other `N` rows are dropped.
+//! - A right-hand side on the objective is the negative of its constant.
+//! - Of several `RHS`, `RANGES` or `BOUNDS` sets, the first counts.
+//! - A column between integer markers is binary until a bound is given for it.
+//! - A negative upper bound on a column with no stated lower bound makes that minus infinity.
+//! - A bound or right-hand side of `1e30` or more in size is infinite.
+//! - A semi-continuous column (`SC`) gains a binary switch and two rows, named after it.
+//!
+//! ```
+//! use lotcut_lp::mps;
+//!
+//! let model = mps::parse(b"NAME tiny
+//! ROWS
+//!  N cost
+//!  G need
+//! COLUMNS
+//!  x cost 3 need 2
+//! RHS
+//!  rhs need 4
+//! ENDATA")?;
+//! assert_eq!(model.problem.row_lower, [4.0]);
+//! assert_eq!(mps::parse(mps::format(&model, mps::Layout::Fixed)?.as_bytes())?, model);
+//! # Ok::<(), mps::Error>(())
+//! ```
+
+mod fields;
+mod reader;
+mod writer;
+
+use std::io::{self, Read, Write};
+use std::path::Path;
+
+use flate2::{Compression, read::MultiGzDecoder, write::GzEncoder};
+
+use crate::Problem;
+pub use writer::format;
+
+/// The most text that is read from one file, after decompression: 1 GiB.
+pub const MAX_BYTES: u64 = 1 << 30;
+
+/// Bounds and right-hand sides of this size stand for infinity.
+const INFINITE: f64 = 1e30;
+
+const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
+
+/// A linear or mixed-integer program with its names.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Model {
+    /// The name on the `NAME` line.
+    pub name: String,
+    /// Always a minimisation: if `maximize` is set, the file's costs and constant are negated here.
+    pub problem: Problem,
+    /// Whether the file asks for the greatest objective.
+    pub maximize: bool,
+    /// Whether each column must be whole.
+    pub integer: Vec<bool>,
+    /// Each row's name. The objective is not among the rows.
+    pub row_names: Vec<String>,
+    /// Each column's name.
+    pub col_names: Vec<String>,
+}
+
+/// How the fields of a line are told apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Layout {
+    /// By position. Names have at most 8 bytes and may hold spaces; numbers have at most 12 characters.
+    Fixed,
+    /// By white space. Names and numbers have any length.
+    Free,
+}
+
+/// Why a model could not be read or written.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The file could not be opened, decompressed or written.
+    #[error(transparent)]
+    Io(#[from] io::Error),
+    /// The text is longer than [`MAX_BYTES`].
+    #[error("holds more than {} MiB of text, which is the most that is read", MAX_BYTES >> 20)]
+    TooLarge,
+    /// The text is not valid MPS.
+    #[error("line {line}: {cause}")]
+    Syntax {
+        /// Counted from 1.
+        line: usize,
+        /// What is wrong there.
+        cause: String,
+    },
+    /// The layout cannot hold the model as it is.
+    #[error("cannot be written as MPS: {0}")]
+    Unwritable(String),
+}
+
+/// Reads a file in either layout. Gzip is recognised by content, whatever the file is called.
+pub fn read(path: impl AsRef<Path>) -> Result<Model, Error> {
+    let bytes = read_at_most(std::fs::File::open(path)?, MAX_BYTES)?;
+    if bytes.starts_with(&GZIP_MAGIC) {
+        parse(&read_at_most(MultiGzDecoder::new(bytes.as_slice()), MAX_BYTES)?)
+    } else {
+        parse(&bytes)
+    }
+}
+
+/// Reads uncompressed text in either layout.
+pub fn parse(text: &[u8]) -> Result<Model, Error> {
+    let text = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(text);
+    // A name with a space breaks the free reading, so a file that passes it means the same in both layouts.
+    reader::read(text, Layout::Free).or_else(|free| {
+        reader::read(text, Layout::Fixed).map_err(|fixed| {
+            let (line, cause) = if fixed.0 > free.0 { fixed } else { free };
+            Error::Syntax { line, cause }
+        })
+    })
+}
+
+/// Writes [`format()`]'s text to a file, gzipped if its name ends in `.gz`.
+pub fn write(path: impl AsRef<Path>, model: &Model, layout: Layout) -> Result<(), Error> {
+    let mut bytes = format(model, layout)?.into_bytes();
+    if path.as_ref().extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz")) {
+        let mut encoder = GzEncoder::new(Vec::new(), Compression::default());
+        encoder.write_all(&bytes)?;
+        bytes = encoder.finish()?;
+    }
+    Ok(std::fs::write(path, bytes)?)
+}
+
+fn read_at_most(source: impl Read, limit: u64) -> Result<Vec<u8>, Error> {
+    let mut bytes = Vec::new();
+    if source.take(limit + 1).read_to_end(&mut bytes)? as u64 > limit {
+        return Err(Error::TooLarge);
+    }
+    Ok(bytes)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_endless_source_is_cut_off() {
+        assert!(matches!(read_at_most(io::repeat(b' '), 100), Err(Error::TooLarge)));
+        assert_eq!(read_at_most(io::repeat(b' ').take(100), 100).unwrap().len(), 100);
+    }
+}

@@ -1,0 +1,4 @@
+//! The crate as its users see it.
+
+mod mps_files;
+mod public_sets;
