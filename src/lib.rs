@@ -2,6 +2,7 @@
 
 mod method;
 mod plant;
+mod tree;
 
 pub use method::{Progress, Settings, Solver, Unsupported};
 pub use plant::*;

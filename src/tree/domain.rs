@@ -1,0 +1,312 @@
+//! The bounds of the columns at a node, their propagation through the rows, and the trail that undoes both.
+//!
+//! Each row side's least activity is kept up to date, but only decides which rows to look at. Whatever is concluded
+//! from a row comes from a fresh sum, so rounding errors cannot build up into a wrong bound.
+
+use std::sync::Arc;
+
+use lotcut_lp::Col;
+
+use super::model::Model;
+
+/// A continuous bound moves only by this share of its range or more, so that propagation ends.
+const LEAST_GAIN: f64 = 0.2;
+/// Bounds beyond this say nothing, and spoil sums.
+const HUGE: f64 = 1e12;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Side {
+    Lower,
+    Upper,
+}
+
+/// A bound on one column.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Bound {
+    pub(crate) col: Col,
+    pub(crate) side: Side,
+    pub(crate) value: f64,
+}
+
+impl Bound {
+    pub(crate) fn at_least(col: Col, value: f64) -> Self {
+        Self { col, side: Side::Lower, value }
+    }
+
+    pub(crate) fn at_most(col: Col, value: f64) -> Self {
+        Self { col, side: Side::Upper, value }
+    }
+
+    /// What holds of an integer column if this does not.
+    pub(crate) fn opposite(self) -> Self {
+        match self.side {
+            Side::Lower => Self::at_most(self.col, self.value - 1.0),
+            Side::Upper => Self::at_least(self.col, self.value + 1.0),
+        }
+    }
+
+    fn slot(self) -> usize {
+        2 * self.col.index() + self.side as usize
+    }
+}
+
+/// The rows as `terms · x <= limit`, and for each bound the rows whose least activity it is part of.
+#[derive(Debug, Default)]
+struct Rows {
+    start: Vec<u32>,
+    terms: Vec<(Col, f64)>,
+    limit: Vec<f64>,
+    /// A row with more slack than this can tighten nothing.
+    swing: Vec<f64>,
+    use_start: Vec<u32>,
+    uses: Vec<(u32, f64)>,
+    whole: Vec<bool>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Activity {
+    finite: f64,
+    infinite: i32,
+    queued: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Domain {
+    rows: Arc<Rows>,
+    pub(crate) lower: Vec<f64>,
+    pub(crate) upper: Vec<f64>,
+    activity: Vec<Activity>,
+    queue: Vec<u32>,
+    /// Each change, with the value that it replaced.
+    trail: Vec<Bound>,
+    conflict: bool,
+    /// The columns whose bounds may have changed since `drain_changed`.
+    changed: Vec<Col>,
+    listed: Vec<bool>,
+    pub(crate) work: u64,
+}
+
+fn least_side(col: Col, factor: f64) -> usize {
+    2 * col.index() + usize::from(factor < 0.0)
+}
+
+impl Domain {
+    /// The model's own bounds. Every row waits for the first `propagate`.
+    pub(crate) fn new(model: &Model) -> Self {
+        let lower: Vec<f64> = model.columns.iter().map(|column| column.lower).collect();
+        let upper: Vec<f64> = model.columns.iter().map(|column| column.upper).collect();
+        let mut rows = Rows { start: vec![0], use_start: vec![0; 2 * lower.len() + 2], ..Rows::default() };
+        rows.whole = model.columns.iter().map(|column| column.is_whole()).collect();
+        let mut activity = Vec::new();
+        for row in &model.rows {
+            for (sign, limit) in row.constraint.sides() {
+                let (mut least, mut swing) = (Activity { queued: true, ..Activity::default() }, 0.0f64);
+                for &(col, factor) in &row.constraint.terms {
+                    let factor = sign * factor;
+                    let part = factor * if factor > 0.0 { lower[col] } else { upper[col] };
+                    if part.is_finite() { least.finite += part } else { least.infinite += 1 }
+                    swing = swing.max(factor.abs() * (upper[col] - lower[col]));
+                    rows.terms.push((col, factor));
+                    rows.use_start[least_side(col, factor) + 2] += 1;
+                }
+                rows.start.push(rows.terms.len() as u32);
+                rows.limit.push(limit);
+                rows.swing.push(swing * (1.0 - 1e-9));
+                activity.push(least);
+            }
+        }
+        (1..rows.use_start.len()).for_each(|at| rows.use_start[at] += rows.use_start[at - 1]);
+        rows.uses = vec![(0, 0.0); rows.terms.len()];
+        for row in 0..activity.len() {
+            for &(col, factor) in &rows.terms[rows.start[row] as usize..rows.start[row + 1] as usize] {
+                let next = &mut rows.use_start[least_side(col, factor) + 1];
+                rows.uses[*next as usize] = (row as u32, factor);
+                *next += 1;
+            }
+        }
+        Self {
+            work: 10 * rows.terms.len() as u64,
+            rows: Arc::new(rows),
+            queue: (0..activity.len() as u32).collect(),
+            conflict: lower.iter().zip(&upper).any(|(lower, upper)| *lower > upper + 1e-9 * upper.abs().max(1.0)),
+            listed: vec![false; lower.len()],
+            lower,
+            upper,
+            activity,
+            trail: Vec::new(),
+            changed: Vec::new(),
+        }
+    }
+
+    pub(crate) fn is_fixed(&self, col: Col) -> bool {
+        self.lower[col] >= self.upper[col]
+    }
+
+    pub(crate) fn is_whole(&self, col: Col) -> bool {
+        self.rows.whole[col]
+    }
+
+    pub(crate) fn is_binary(&self, col: Col) -> bool {
+        self.is_whole(col) && self.upper[col] - self.lower[col] == 1.0
+    }
+
+    /// Whether two bounds have crossed, or a row cannot hold.
+    pub(crate) fn is_empty(&self) -> bool {
+        self.conflict
+    }
+
+    pub(crate) fn contains(&self, values: &[f64]) -> bool {
+        let inside = |col| {
+            let tolerance = 1e-6 * f64::abs(values[col]).max(1.0);
+            (self.lower[col] - tolerance..=self.upper[col] + tolerance).contains(&values[col])
+        };
+        Col::all(values.len()).all(inside)
+    }
+
+    /// A point of the trail to `backtrack` to. Take it when nothing waits to be propagated.
+    pub(crate) fn mark(&self) -> usize {
+        self.trail.len()
+    }
+
+    /// The present value of each bound that has changed since `mark`, some perhaps twice.
+    pub(crate) fn changes_since(&self, mark: usize) -> impl Iterator<Item = Bound> {
+        self.trail[mark..].iter().map(|&old| Bound { value: self.get(old), ..old })
+    }
+
+    pub(crate) fn drain_changed(&mut self, mut take: impl FnMut(Col, f64, f64)) {
+        for col in self.changed.drain(..) {
+            self.listed[col] = false;
+            take(col, self.lower[col], self.upper[col]);
+        }
+    }
+
+    fn get(&self, bound: Bound) -> f64 {
+        if bound.side == Side::Lower { self.lower[bound.col] } else { self.upper[bound.col] }
+    }
+
+    /// Narrows a column if `bound` is tighter than it has. Follow with `propagate`.
+    pub(crate) fn tighten(&mut self, mut bound: Bound) {
+        let (lower, upper) = (self.lower[bound.col], self.upper[bound.col]);
+        let (tighter, excess) = match bound.side {
+            Side::Lower => (bound.value > lower, bound.value - upper),
+            Side::Upper => (bound.value < upper, lower - bound.value),
+        };
+        if excess > 1e-6 + 1e-12 * bound.value.abs() {
+            self.conflict = true;
+        } else if tighter {
+            bound.value = bound.value.max(lower).min(upper);
+            self.trail.push(Bound { value: self.get(bound), ..bound });
+            self.set::<true>(bound);
+        }
+    }
+
+    pub(crate) fn fix(&mut self, col: Col, value: f64) {
+        self.tighten(Bound::at_least(col, value));
+        self.tighten(Bound::at_most(col, value));
+    }
+
+    #[inline]
+    fn set<const NARROWING: bool>(&mut self, bound: Bound) {
+        let list = if bound.side == Side::Lower { &mut self.lower } else { &mut self.upper };
+        let old = std::mem::replace(&mut list[bound.col], bound.value);
+        let finite = |value: f64| if value.is_finite() { value } else { 0.0 };
+        let (change, infinite) = (finite(bound.value) - finite(old), i32::from(old.is_finite()) - i32::from(bound.value.is_finite()));
+        let rows = &*self.rows;
+        let uses = &rows.uses[rows.use_start[bound.slot()] as usize..rows.use_start[bound.slot() + 1] as usize];
+        for &(row, factor) in uses {
+            let activity = &mut self.activity[row as usize];
+            activity.finite += factor * change;
+            activity.infinite += infinite;
+            if NARROWING && !activity.queued && activity.infinite <= 1 && rows.limit[row as usize] - activity.finite < rows.swing[row as usize] {
+                activity.queued = true;
+                self.queue.push(row);
+            }
+        }
+        self.work += 8 + 2 * uses.len() as u64;
+        if !std::mem::replace(&mut self.listed[bound.col], true) {
+            self.changed.push(bound.col);
+        }
+    }
+
+    /// Draws the rows' conclusions from the changes so far. Returns false if no point is left.
+    pub(crate) fn propagate(&mut self) -> bool {
+        let rows = Arc::clone(&self.rows);
+        // Unbounded integers can creep towards each other without end.
+        let (mut next, most) = (0, 20 * self.activity.len() + 1000);
+        while let Some(&row) = self.queue.get(next) {
+            next += 1;
+            self.activity[row as usize].queued = false;
+            if !self.conflict && next < most {
+                self.propagate_row(&rows, row as usize);
+            }
+        }
+        self.queue.clear();
+        !self.conflict
+    }
+
+    fn propagate_row(&mut self, rows: &Rows, row: usize) {
+        let terms = &rows.terms[rows.start[row] as usize..rows.start[row + 1] as usize];
+        let (mut least, mut size, mut swing, mut open) = (0.0, rows.limit[row].abs(), 0.0, None);
+        self.work += 10 + 2 * terms.len() as u64;
+        for &(col, factor) in terms {
+            let (from_lower, from_upper) = (factor * self.lower[col], factor * self.upper[col]);
+            let (part, most) = if factor > 0.0 { (from_lower, from_upper) } else { (from_upper, from_lower) };
+            if part.is_finite() {
+                (least, size) = (least + part, size + part.abs());
+                swing = if most - part > swing { most - part } else { swing };
+            } else if open.replace((col, factor)).is_some() {
+                return;
+            }
+        }
+        self.activity[row].finite = least;
+        let (slack, noise) = (rows.limit[row] - least, 1e-13 * size);
+        if let Some((col, factor)) = open {
+            return self.limit_term(col, factor, 0.0, slack, noise);
+        }
+        if slack < -1e-6 * size.max(1.0) {
+            self.conflict = true;
+        } else if slack < swing {
+            let slack = if slack <= noise { 0.0 } else { slack };
+            for &(col, factor) in terms {
+                if factor.abs() * (self.upper[col] - self.lower[col]) > slack {
+                    self.limit_term(col, factor, if factor > 0.0 { self.lower[col] } else { self.upper[col] }, slack, noise);
+                }
+            }
+        }
+    }
+
+    /// Lets `factor · (x - from)` be at most `slack`.
+    fn limit_term(&mut self, col: Col, factor: f64, from: f64, slack: f64, noise: f64) {
+        let (sign, range) = (factor.signum(), self.upper[col] - self.lower[col]);
+        // Mirrored, so that it is an upper bound either way.
+        let old = if factor > 0.0 { self.upper[col] } else { -self.lower[col] };
+        let mut limit = sign * from + slack / factor.abs();
+        if self.rows.whole[col] {
+            limit = (limit + (1e-7 + 10.0 * noise) / factor.abs() + 1e-6).floor();
+        } else if slack != 0.0 || range.is_infinite() {
+            limit += (1e-9 + 10.0 * noise) / factor.abs();
+            let scale = if range.is_finite() { range } else { old.abs().max(1.0) };
+            if old.is_finite() && (old - limit < LEAST_GAIN * scale || range < 1e-5) {
+                return;
+            }
+        }
+        if limit.abs() < HUGE {
+            self.tighten(if factor > 0.0 { Bound::at_most(col, limit) } else { Bound::at_least(col, -limit) });
+        }
+    }
+
+    pub(crate) fn backtrack(&mut self, mark: usize) {
+        while self.trail.len() > mark {
+            let old = self.trail.pop().expect("the trail is longer than the mark");
+            self.set::<false>(old);
+        }
+        self.queue.drain(..).for_each(|row| self.activity[row as usize].queued = false);
+        self.conflict = false;
+    }
+
+    /// Tightens and propagates.
+    pub(crate) fn assume(&mut self, bound: Bound) -> bool {
+        self.tighten(bound);
+        self.propagate()
+    }
+}

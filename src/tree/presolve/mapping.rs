@@ -1,0 +1,88 @@
+//! The way between a model and its reduction, in both directions.
+//!
+//! Each original column is a multiple of one reduced column plus a constant, or a constant alone. So any row that a
+//! plug-in writes later can be rewritten for the reduced model, and postsolve is a single pass.
+
+use lotcut_lp::Col;
+
+use crate::tree::linear::{Constraint, merge};
+
+/// `factor · col + constant`; the column counts for nothing where the factor is zero.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Image {
+    pub(crate) col: Col,
+    pub(crate) factor: f64,
+    pub(crate) constant: f64,
+}
+
+impl Image {
+    pub(super) fn same(col: Col) -> Self {
+        Self { col, factor: 1.0, constant: 0.0 }
+    }
+
+    pub(super) fn fixed(constant: f64) -> Self {
+        Self { col: Col::new(0), factor: 0.0, constant }
+    }
+
+    pub(crate) fn is_fixed(&self) -> bool {
+        self.factor == 0.0
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Mapping {
+    pub(crate) images: Vec<Image>,
+    /// For each reduced column, the original one that it is.
+    pub(crate) sources: Vec<Col>,
+}
+
+impl Mapping {
+    pub(crate) fn identity(columns: usize) -> Self {
+        Self { images: Col::all(columns).map(Image::same).collect(), sources: Col::all(columns).collect() }
+    }
+
+    /// This reduction followed by `next`.
+    pub(crate) fn then(&self, next: &Self) -> Self {
+        let through = |first: &Image| {
+            if first.is_fixed() {
+                return *first;
+            }
+            let second = next.images[first.col];
+            let constant = first.constant + first.factor * second.constant;
+            Image { col: second.col, factor: first.factor * second.factor, constant }
+        };
+        let sources = next.sources.iter().map(|&col| self.sources[col]).collect();
+        Self { images: self.images.iter().map(through).collect(), sources }
+    }
+
+    pub(crate) fn expand_into(&self, reduced: &[f64], original: &mut Vec<f64>) {
+        original.clear();
+        if reduced.is_empty() {
+            return original.extend(self.images.iter().map(|image| image.constant));
+        }
+        original.extend(self.images.iter().map(|image| image.constant + image.factor * reduced[image.col]));
+    }
+
+    pub(crate) fn expand(&self, reduced: &[f64]) -> Vec<f64> {
+        let mut original = Vec::new();
+        self.expand_into(reduced, &mut original);
+        original
+    }
+
+    pub(crate) fn reduce<T: Copy>(&self, original: &[T]) -> Vec<T> {
+        self.sources.iter().map(|&col| original[col]).collect()
+    }
+
+    pub(crate) fn rewrite(&self, row: &Constraint) -> Constraint {
+        let (mut terms, mut shift) = (Vec::with_capacity(row.terms.len()), 0.0);
+        for &(col, factor) in &row.terms {
+            let image = &self.images[col];
+            shift += factor * image.constant;
+            if !image.is_fixed() {
+                terms.push((image.col, factor * image.factor));
+            }
+        }
+        merge(&mut terms);
+        Constraint { terms, lower: row.lower - shift, upper: row.upper - shift }
+    }
+}

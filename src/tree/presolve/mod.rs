@@ -1,0 +1,89 @@
+//! Makes a model smaller and tighter before it is searched, and again at each restart.
+//!
+//! Propagation, probing, substitution and the row reductions keep every solution, so they hold whatever lazy rows
+//! come later. Dual fixing keeps only a best one, judged by the rows in sight, so it is off where there are lazy rows.
+
+mod columns;
+mod mapping;
+mod probing;
+mod rows;
+
+pub(crate) use mapping::Mapping;
+pub(crate) use rows::fingerprint;
+
+use super::domain::Domain;
+use super::model::Model;
+
+/// Later passes seldom find enough to pay for rewriting the model.
+const PASSES: usize = 8;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Effort {
+    /// Whether the rows in the model are all that there are.
+    pub(crate) dual: bool,
+    /// The work that probing may take, as a multiple of the model's nonzeros.
+    pub(crate) probing: u64,
+}
+
+pub(crate) struct Reduction {
+    pub(crate) model: Model,
+    pub(crate) mapping: Mapping,
+    /// The reduced model's bounds, propagated.
+    pub(crate) domain: Domain,
+    /// For each reduced row, the row that it was.
+    pub(crate) row_sources: Vec<usize>,
+}
+
+impl Reduction {
+    /// The model as it is, or `None` if propagation alone shows that it has no solution.
+    pub(crate) fn none(model: &Model, mut domain: Domain) -> Option<Self> {
+        let (mapping, row_sources) = (Mapping::identity(model.columns.len()), (0..model.rows.len()).collect());
+        domain.propagate().then(|| Self { model: model.clone(), mapping, domain, row_sources })
+    }
+}
+
+/// Reduces `model` within `domain`. Returns `None` if it has no solution there.
+pub(crate) fn presolve(model: &Model, domain: Domain, effort: Effort, work: &mut u64) -> Option<Reduction> {
+    let mut reduction = pass(model, domain, effort.dual, work)?;
+    let mut probed = effort.probing == 0;
+    let mut size_before = size(model);
+    for _ in 1..PASSES {
+        let Reduction { model, mapping, domain, row_sources } = &mut reduction;
+        if size(model) * 100 > size_before * 97 {
+            if std::mem::replace(&mut probed, true) {
+                break;
+            }
+            let before = domain.work;
+            let feasible = probing::probe(model, domain, effort.probing * size(model) as u64);
+            *work += domain.work - before;
+            if !feasible {
+                return None;
+            } else if domain.mark() == 0 {
+                break;
+            }
+        }
+        size_before = size(model);
+        let mut next = pass(model, domain.clone(), effort.dual, work)?;
+        next.mapping = mapping.then(&next.mapping);
+        next.row_sources.iter_mut().for_each(|row| *row = row_sources[*row]);
+        reduction = next;
+    }
+    Some(reduction)
+}
+
+fn size(model: &Model) -> usize {
+    model.columns.len() + model.rows.iter().map(|row| 2 + row.constraint.terms.len()).sum::<usize>()
+}
+
+fn pass(model: &Model, mut domain: Domain, dual: bool, work: &mut u64) -> Option<Reduction> {
+    *work += 20 * size(model) as u64;
+    if dual && domain.propagate() {
+        columns::fix_dominated(model, &mut domain);
+    }
+    domain.propagate().then_some(())?;
+    let (mut reduced, mapping) = columns::reduce(model, &domain);
+    let row_sources = rows::reduce(model, &mapping, &mut reduced)?;
+    *work += 40 * size(&reduced) as u64;
+    let mut domain = Domain::new(&reduced);
+    domain.propagate().then_some(Reduction { model: reduced, mapping, domain, row_sources })
+}

@@ -1,0 +1,39 @@
+//! Tries both values of each binary column, and keeps what follows either way.
+
+use crate::tree::domain::{Bound, Domain, Side};
+use crate::tree::model::Model;
+
+/// Returns false if the model has no solution.
+pub(super) fn probe(model: &Model, domain: &mut Domain, work: u64) -> bool {
+    let mut order: Vec<_> = model.cols().filter(|&col| domain.is_binary(col)).collect();
+    order.sort_by_key(|&col| -model.columns[col].priority);
+    let (end, mut if_down, mut either_way) = (domain.work + work, Vec::new(), Vec::new());
+    for col in order {
+        if domain.work > end {
+            break;
+        } else if !domain.is_binary(col) {
+            continue;
+        }
+        let (mark, down) = (domain.mark(), Bound::at_most(col, domain.lower[col]));
+        let down_is_feasible = domain.assume(down);
+        if_down.clear();
+        if_down.extend(domain.changes_since(mark));
+        domain.backtrack(mark);
+        if !down_is_feasible {
+            either_way.push(down.opposite());
+        } else if !domain.assume(down.opposite()) {
+            either_way.push(down);
+        } else {
+            either_way.extend(if_down.iter().filter(|bound| domain.is_whole(bound.col)).map(|bound| match bound.side {
+                Side::Lower => Bound::at_least(bound.col, bound.value.min(domain.lower[bound.col])),
+                Side::Upper => Bound::at_most(bound.col, bound.value.max(domain.upper[bound.col])),
+            }));
+        }
+        domain.backtrack(mark);
+        either_way.drain(..).for_each(|bound| domain.tighten(bound));
+        if !domain.propagate() {
+            return false;
+        }
+    }
+    true
+}

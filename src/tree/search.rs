@@ -1,0 +1,132 @@
+//! The way into the tree: a formulation, plug-ins and limits go in, a plan and a bound come out.
+
+use super::board::{Charter, Clock, Witness};
+use super::controls::{ControlError, Controls, on_or_off};
+use super::kit::{Roster, SWITCHES};
+use super::linear::Constraint;
+use super::neighbourhoods::AroundTheLp;
+use super::plugin::{Formulation, Plugins};
+use super::rounds::{Observers, Rounds};
+use super::statistics::Statistics;
+
+/// The limits of one search.
+#[derive(Clone, Debug)]
+pub(crate) struct Options {
+    pub(crate) clock: Clock,
+    pub(crate) gap: f64,
+    pub(crate) nodes: u64,
+    pub(crate) work: u64,
+    /// For the open nodes, in bytes.
+    pub(crate) memory: usize,
+    pub(crate) threads: usize,
+    pub(crate) seed: u64,
+    pub(crate) controls: Controls,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Ending {
+    Optimal,
+    Infeasible,
+    /// The root's LP is unbounded, so the model is that or infeasible.
+    Unbounded,
+    /// No node is left, but a whole point that is no plan keeps the gap open.
+    Unresolved,
+    Limit,
+    /// This excluded the witness.
+    Fault(String),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Outcome<Plan> {
+    pub(crate) ending: Ending,
+    /// The best plan and its cost.
+    pub(crate) best: Option<(Plan, f64)>,
+    /// Proven; infinite if the model is infeasible.
+    pub(crate) bound: f64,
+    /// The cheapest whole point that no plan of its cost came of.
+    pub(crate) unresolved: Option<Vec<f64>>,
+    /// The cuts that bind at the root, by family. After a fixing by reduced costs they hold only for better plans.
+    pub(crate) root_cuts: Vec<(String, Constraint)>,
+    pub(crate) statistics: Statistics,
+}
+
+pub(crate) struct Search<'s, 'a, F: Formulation> {
+    formulation: &'s F,
+    roster: Roster<'a, F>,
+    options: &'s Options,
+    /// Plans to begin with.
+    pub(crate) starts: Vec<F::Plan>,
+    /// A bound that is known already.
+    pub(crate) bound: f64,
+    /// A plan that no cut, reduction or pruning may exclude.
+    pub(crate) witness: Option<F::Plan>,
+}
+
+impl<'s, 'a, F: Formulation> Search<'s, 'a, F> {
+    pub(crate) fn new(formulation: &'s F, mut plugins: Plugins<'a, F>, options: &'s Options) -> Self {
+        plugins.add_heuristic(AroundTheLp::RENS);
+        plugins.add_heuristic(AroundTheLp::RINS);
+        let roster = Roster::new(&plugins, &options.controls);
+        Self { formulation, roster, options, starts: Vec::new(), bound: f64::NEG_INFINITY, witness: None }
+    }
+
+    /// Refuses a control that names nothing in this search, and none of `others`.
+    pub(crate) fn check_controls(&self, others: &[&str]) -> Result<(), ControlError> {
+        self.roster.check(&self.options.controls, others)
+    }
+
+    /// Each control's name, its value, and what it means or where it runs.
+    pub(crate) fn list_controls(&self) -> Vec<(String, String, String)> {
+        let controls = &self.options.controls;
+        let general = controls.general().into_iter().map(|(name, value, meaning)| (name.to_owned(), value, meaning));
+        let row = |name: &str, on, text| (name.to_owned(), on_or_off(on).to_owned(), text);
+        let families = self.roster.controllable().map(|(name, at)| row(name, at.enabled, at.describe()));
+        general.chain(families).chain(SWITCHES.map(|(name, text)| row(name, controls.is_on(name), text.to_owned()))).collect()
+    }
+
+    pub(crate) fn run(self, observers: &mut Observers<F::Plan>) -> Outcome<F::Plan> {
+        let Self { formulation, options, .. } = self;
+        let witness = self.witness.map(|plan| formulation.encode(&plan));
+        let witness = witness.map(|values| Witness { cost: formulation.model().objective(&values), values });
+        let charter = Charter {
+            formulation,
+            roster: &self.roster,
+            controls: &options.controls,
+            clock: &options.clock,
+            gap: options.gap,
+            nested: false,
+            details: observers.iter().any(|observer| observer.wants_details()),
+            witness: witness.as_ref(),
+        };
+        let seeds = (0..options.threads.max(1) as u64).map(|thread| options.seed ^ thread << 40);
+        let mut rounds = Rounds::new(&charter, seeds, self.bound);
+        rounds.memory_limit = options.memory;
+        if options.threads > 1 {
+            // Without a pool the same rounds run one after another, to the same result.
+            rounds.threads = rayon::ThreadPoolBuilder::new().num_threads(options.threads).build().ok();
+        }
+        self.starts.into_iter().for_each(|plan| rounds.offer(plan));
+        rounds.begin();
+        let done = rounds.run(options.work, options.nodes, observers);
+        let (cost, bound) = (rounds.cost(), rounds.bound());
+        let broken_row = witness.as_ref().and_then(|witness| formulation.model().first_broken(&witness.values));
+        let fault = broken_row.map(|name| format!("the model's {name} excludes the plan")).or(rounds.fault().cloned());
+        let ending = match fault {
+            Some(fault) => Ending::Fault(fault),
+            None if rounds.is_unbounded() => Ending::Unbounded,
+            None if bound == f64::INFINITY => Ending::Infeasible,
+            None if bound >= charter.target(cost) => Ending::Optimal,
+            None if done => Ending::Unresolved,
+            None => Ending::Limit,
+        };
+        let equal = cost.is_finite() && bound >= Charter { gap: 0.0, ..charter }.target(cost);
+        Outcome {
+            ending,
+            best: rounds.incumbent().map(|best| (best.plan.clone(), best.cost)),
+            bound: if equal { cost } else { bound },
+            unresolved: rounds.unresolved().map(|(_, point)| point),
+            root_cuts: rounds.root_cuts().map(|(family, row)| (self.roster.names[family].clone(), row)).collect(),
+            statistics: rounds.statistics(),
+        }
+    }
+}
