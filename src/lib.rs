@@ -1,5 +1,6 @@
 //! An exact solver for production lot sizing and scheduling with sequence-dependent setups.
 
+mod files;
 mod method;
 mod plant;
 mod tree;

@@ -1,5 +1,8 @@
 //! A plan: what each line and furnace makes, how much and in what order.
 
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
 use super::{MaterialId, ProductId};
 
 /// What each line and furnace does, in the order of the plant's lists.
@@ -48,7 +51,8 @@ pub struct Load {
 }
 
 /// What a search established.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Status {
     /// A plan whose gap is within the one asked for.

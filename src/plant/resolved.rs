@@ -3,6 +3,8 @@
 //! Every list that varies by period has one entry for each. "No limit" is an infinity.
 
 use lotcut_lp::index_type;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 index_type! {
     /// A position in [`Plant::products`].
@@ -66,7 +68,8 @@ impl Product {
 }
 
 /// What a line keeps from one period to the next.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum PeriodStart {
     /// The setup and the running lot.
@@ -78,7 +81,8 @@ pub enum PeriodStart {
 }
 
 /// How often a line may be set for one product within a period.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Repeats {
     /// Any number of times.
@@ -90,7 +94,8 @@ pub enum Repeats {
 }
 
 /// Where a lot must reach its minimum.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum LotScope {
     /// Before the next setup, in however many periods.
