@@ -1,9 +1,24 @@
 //! An exact solver for production lot sizing and scheduling with sequence-dependent setups.
 
+mod cuts;
 mod files;
+mod formulation;
+mod heuristics;
 mod method;
 mod plant;
 mod tree;
 
 pub use method::{Progress, Settings, Solver, Unsupported};
 pub use plant::*;
+pub use tree::{ControlError, Controls, PluginStatistics, Statistics};
+
+/// Adds cuts, rules, heuristics, branching and observers to the tree: see [`Solver::separator`] and its like.
+pub mod plugin {
+    pub use lotcut_lp::Col;
+
+    pub use crate::formulation::{Walk, Walks};
+    pub use crate::tree::{
+        Attempt, BranchingRule, Candidate, Constraint, Cuts, Event, Formulation, Heuristic, LazyConstraint, Linear,
+        NodeOutcome, Observer, Point, Schedule, Separator, Timing,
+    };
+}

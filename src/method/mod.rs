@@ -1,10 +1,16 @@
 //! Ways to solve a plant.
 
+mod tree;
+mod watcher;
+
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use crate::plant::{Plan, Plant, Solution, Status};
+use crate::formulation::Walks;
+use crate::plant::{Plan, Plant, Solution};
+use crate::tree::{BranchingRule, Clock, Controls, Heuristic, LazyConstraint, Observer, Options, Plugins, Separator};
+use watcher::Watcher;
 
 /// The limits and choices of a search.
 #[derive(Clone, Debug)]
@@ -20,12 +26,34 @@ pub struct Settings {
     pub threads: usize,
     /// The same seed and thread count give the same run. Default: 0.
     pub seed: u64,
+    /// The bytes that the open nodes may take. At half of it the search turns depth-first, and at all of it stops
+    /// with its plan and bound. Default: 1 GiB.
+    pub memory_limit: usize,
+    /// What runs where in the tree.
+    pub controls: Controls,
 }
 
 impl Default for Settings {
     fn default() -> Self {
         let threads = std::thread::available_parallelism().map_or(1, usize::from);
-        Self { time_limit: Some(Duration::from_secs(60)), gap: 1e-4, node_limit: None, threads, seed: 0 }
+        let (time_limit, controls) = (Some(Duration::from_secs(60)), Controls::default());
+        Self { time_limit, gap: 1e-4, node_limit: None, threads, seed: 0, memory_limit: 1 << 30, controls }
+    }
+}
+
+impl Settings {
+    /// The options of a tree whose clock starts now.
+    pub(crate) fn options(&self, stop: Arc<AtomicBool>) -> Options {
+        Options {
+            clock: Clock::start(self.time_limit, stop),
+            gap: self.gap,
+            nodes: self.node_limit.unwrap_or(u64::MAX),
+            work: u64::MAX,
+            memory: self.memory_limit,
+            threads: self.threads,
+            seed: self.seed,
+            controls: self.controls.clone(),
+        }
     }
 }
 
@@ -43,26 +71,28 @@ pub struct Progress {
     pub bound: Option<f64>,
 }
 
-/// The chosen method cannot model a rule of the plant.
+/// The search cannot be done as asked: the method cannot model a rule of the plant, a control names nothing, or the
+/// plan given to [`Solver::check_against`] was excluded.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{0}")]
 pub struct Unsupported(pub(crate) String);
 
 /// One search of one plant.
-#[allow(dead_code, clippy::type_complexity)]
 pub struct Solver<'a> {
     plant: &'a Plant,
     settings: Settings,
     stop: Arc<AtomicBool>,
     start: Option<Plan>,
-    on_progress: Option<Box<dyn FnMut(&Progress) + Send + 'a>>,
-    on_plan: Option<Box<dyn FnMut(&Plan, &Progress) + Send + 'a>>,
+    witness: Option<Plan>,
+    plugins: Plugins<'a, Walks>,
+    observers: Vec<Box<dyn Observer<Plan> + 'a>>,
 }
 
 impl<'a> Solver<'a> {
     /// A search of `plant`.
     pub fn new(plant: &'a Plant, settings: Settings) -> Self {
-        Self { plant, settings, stop: Arc::default(), start: None, on_progress: None, on_plan: None }
+        let (stop, plugins) = (Arc::default(), Plugins::default());
+        Self { plant, settings, stop, start: None, witness: None, plugins, observers: Vec::new() }
     }
 
     /// Stops the search, with the best plan so far, soon after `flag` is set.
@@ -77,20 +107,62 @@ impl<'a> Solver<'a> {
         self
     }
 
-    /// Calls `report` many times a second.
-    pub fn on_progress(mut self, report: impl FnMut(&Progress) + Send + 'a) -> Self {
-        self.on_progress = Some(Box::new(report));
+    /// Fails at the first cut, fixing, reduction or pruned node that wrongly excludes this valid plan.
+    ///
+    /// The search then prunes only what is dearer than the plan, so it is quickest with an optimal one.
+    pub fn check_against(mut self, plan: Plan) -> Self {
+        self.witness = Some(plan);
         self
     }
 
+    /// Calls `report` many times a second.
+    pub fn on_progress(self, report: impl FnMut(&Progress) + Send + 'a) -> Self {
+        self.observer(Watcher::new(report, |_: &Plan, _: &Progress| {}))
+    }
+
     /// Calls `report` with each better plan.
-    pub fn on_plan(mut self, report: impl FnMut(&Plan, &Progress) + Send + 'a) -> Self {
-        self.on_plan = Some(Box::new(report));
+    pub fn on_plan(self, report: impl FnMut(&Plan, &Progress) + Send + 'a) -> Self {
+        self.observer(Watcher::new(|_: &Progress| {}, report))
+    }
+
+    /// Adds a separator. Each thread gets a clone of it.
+    pub fn separator(mut self, separator: impl Separator<Walks> + Clone + Sync + 'a) -> Self {
+        self.plugins.add_separator(separator);
         self
+    }
+
+    /// Adds a rule of your own to the problem. The status and the bound are then those of the plant with that rule.
+    pub fn lazy_constraint(mut self, constraint: impl LazyConstraint<Walks> + Clone + Sync + 'a) -> Self {
+        self.plugins.add_lazy(constraint);
+        self
+    }
+
+    /// Adds a heuristic. Each thread gets a clone of it.
+    pub fn heuristic(mut self, heuristic: impl Heuristic<Walks> + Clone + Sync + 'a) -> Self {
+        self.plugins.add_heuristic(heuristic);
+        self
+    }
+
+    /// Adds a branching rule, which is asked before the built-in one.
+    pub fn branching_rule(mut self, rule: impl BranchingRule<Walks> + Clone + Sync + 'a) -> Self {
+        self.plugins.add_branching(rule);
+        self
+    }
+
+    /// Adds an observer.
+    pub fn observer(mut self, observer: impl Observer<Plan> + 'a) -> Self {
+        self.observers.push(Box::new(observer));
+        self
+    }
+
+    /// Each control of this search: its name, its value, and what it means or where its family runs.
+    pub fn controls(&self) -> Vec<(String, String, String)> {
+        tree::list_controls(self)
     }
 
     /// Runs the search.
     pub fn solve(self) -> Result<Solution, Unsupported> {
-        Ok(Solution { status: Status::Unknown, plan: None, objective: None, bound: None, seconds: 0.0, nodes: 0 })
+        let options = self.settings.options(Arc::clone(&self.stop));
+        tree::solve(self, options)
     }
 }

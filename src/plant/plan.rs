@@ -81,6 +81,8 @@ pub struct Solution {
     pub seconds: f64,
     /// The nodes of the tree that were solved.
     pub nodes: u64,
+    /// What the search did, and what each part of it was worth.
+    pub statistics: crate::Statistics,
 }
 
 impl Solution {

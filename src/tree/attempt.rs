@@ -30,10 +30,25 @@ impl<'a, F: Formulation> Turn<'_, 'a, F> {
     }
 
     /// Runs a heuristic and returns its work.
-    pub(crate) fn attempt(&mut self, family: Family, heuristic: &mut dyn Heuristic<F>, point: Option<Point<F>>, budget: u64) -> u64 {
+    pub(crate) fn attempt(
+        &mut self,
+        family: Family,
+        heuristic: &mut dyn Heuristic<F>,
+        point: Option<Point<F>>,
+        budget: u64,
+    ) -> u64 {
         let (began, before, cost) = (Instant::now(), self.ledger.work, self.ledger.cost());
         let mut host = Hosting { charter: self.charter, board: self.board, lazy: &mut self.kit.lazy };
-        heuristic.run(&mut Attempt { host: &mut host, clock: self.charter.clock, board: self.board, formulation: self.charter.formulation, ledger: self.ledger, family, point, end: before.saturating_add(budget) });
+        heuristic.run(&mut Attempt {
+            host: &mut host,
+            clock: self.charter.clock,
+            board: self.board,
+            formulation: self.charter.formulation,
+            ledger: self.ledger,
+            family,
+            point,
+            end: before.saturating_add(budget),
+        });
         let work = self.ledger.work - before;
         if work > 0 {
             self.ledger.count_call(family, began);
@@ -116,9 +131,11 @@ impl<F: Formulation> Host<F> for Hosting<'_, '_, F> {
                 domain.tighten(Bound::at_most(image.col, upper));
             }
         }
-        let charter = Charter { nested: true, details: false, witness: None, gap: self.charter.gap.min(1e-4), ..*self.charter };
+        let charter =
+            Charter { nested: true, details: false, witness: None, gap: self.charter.gap.min(1e-4), ..*self.charter };
         let model = changed.as_ref().unwrap_or(&stage.model);
-        let mut rounds = Rounds::nested(&charter, self.board, model, domain, ledger.best.clone(), ledger.random.random());
+        let mut rounds =
+            Rounds::nested(&charter, self.board, model, domain, ledger.best.clone(), ledger.random.random());
         rounds.accept_points(!restriction.relaxed.is_empty());
         let exhausted = rounds.run(work, u64::MAX, &mut []);
         ledger.work += rounds.work();

@@ -153,7 +153,11 @@ impl Controls {
             row("cuts.violation", &self.least_violation, "the least violation, over its norm, of a cut worth adding"),
             row("cuts.per-round", &self.cuts_per_round, "the most cuts added in a round"),
             row("cuts.lp-age", &self.lp_age, "the LP solves that a cut may stay slack before it leaves the LP"),
-            row("cuts.pool-age", &self.pool_age, "the looks at the pool that a cut may pass unviolated before it is dropped"),
+            row(
+                "cuts.pool-age",
+                &self.pool_age,
+                "the looks at the pool that a cut may pass unviolated before it is dropped",
+            ),
             row("node-selection", &label(self.node_selection, SELECTIONS), &names(SELECTIONS)),
             row("branching", &label(self.branching, BRANCHINGS), &names(BRANCHINGS)),
         ]

@@ -104,7 +104,11 @@ impl Domain {
                 for &(col, factor) in &row.constraint.terms {
                     let factor = sign * factor;
                     let part = factor * if factor > 0.0 { lower[col] } else { upper[col] };
-                    if part.is_finite() { least.finite += part } else { least.infinite += 1 }
+                    if part.is_finite() {
+                        least.finite += part
+                    } else {
+                        least.infinite += 1
+                    }
                     swing = swing.max(factor.abs() * (upper[col] - lower[col]));
                     rows.terms.push((col, factor));
                     rows.use_start[least_side(col, factor) + 2] += 1;
@@ -210,14 +214,19 @@ impl Domain {
         let list = if bound.side == Side::Lower { &mut self.lower } else { &mut self.upper };
         let old = std::mem::replace(&mut list[bound.col], bound.value);
         let finite = |value: f64| if value.is_finite() { value } else { 0.0 };
-        let (change, infinite) = (finite(bound.value) - finite(old), i32::from(old.is_finite()) - i32::from(bound.value.is_finite()));
+        let (change, infinite) =
+            (finite(bound.value) - finite(old), i32::from(old.is_finite()) - i32::from(bound.value.is_finite()));
         let rows = &*self.rows;
         let uses = &rows.uses[rows.use_start[bound.slot()] as usize..rows.use_start[bound.slot() + 1] as usize];
         for &(row, factor) in uses {
             let activity = &mut self.activity[row as usize];
             activity.finite += factor * change;
             activity.infinite += infinite;
-            if NARROWING && !activity.queued && activity.infinite <= 1 && rows.limit[row as usize] - activity.finite < rows.swing[row as usize] {
+            if NARROWING
+                && !activity.queued
+                && activity.infinite <= 1
+                && rows.limit[row as usize] - activity.finite < rows.swing[row as usize]
+            {
                 activity.queued = true;
                 self.queue.push(row);
             }
@@ -269,7 +278,13 @@ impl Domain {
             let slack = if slack <= noise { 0.0 } else { slack };
             for &(col, factor) in terms {
                 if factor.abs() * (self.upper[col] - self.lower[col]) > slack {
-                    self.limit_term(col, factor, if factor > 0.0 { self.lower[col] } else { self.upper[col] }, slack, noise);
+                    self.limit_term(
+                        col,
+                        factor,
+                        if factor > 0.0 { self.lower[col] } else { self.upper[col] },
+                        slack,
+                        noise,
+                    );
                 }
             }
         }

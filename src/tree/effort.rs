@@ -21,7 +21,14 @@ const NEAR: f64 = 3.0;
 const FAR: f64 = 14.0;
 
 impl Split {
-    pub(super) fn heuristic_share(&mut self, tree_work: u64, heuristic_work: u64, bound: f64, cost: f64, at_root: bool) -> f64 {
+    pub(super) fn heuristic_share(
+        &mut self,
+        tree_work: u64,
+        heuristic_work: u64,
+        bound: f64,
+        cost: f64,
+        at_root: bool,
+    ) -> f64 {
         if self.history.last().is_none_or(|last| tree_work > last.0 + last.0 / 50) {
             self.history.push((tree_work, bound));
         }

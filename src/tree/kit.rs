@@ -62,7 +62,8 @@ impl<'a, F: Formulation> Roster<'a, F> {
         BUILT_IN.into_iter().for_each(|(name, schedule)| _ = enrol(name, schedule));
         let always = Schedule::EVERYWHERE;
         let lazy = plugins.lazy.iter().map(|make| (enrol(make().name(), make().schedule()), make.clone())).collect();
-        let separators = plugins.separators.iter().map(|make| (enrol(make().name(), make().schedule()), make.clone())).collect();
+        let separators =
+            plugins.separators.iter().map(|make| (enrol(make().name(), make().schedule()), make.clone())).collect();
         let heuristics = plugins.heuristics.iter().map(|make| (enrol(make().name(), always), make.clone())).collect();
         let branching = plugins.branching.iter().map(|make| (enrol(make().name(), always), make.clone())).collect();
         Self { names, schedules, lazy, separators, heuristics, branching }
@@ -92,7 +93,8 @@ impl<'a, F: Formulation> Roster<'a, F> {
 
     pub(crate) fn kit(&self) -> Kit<'a, F> {
         let enabled = |family: Family| self.schedules[family].enabled;
-        let heuristics = self.heuristics.iter().filter(|entry| enabled(entry.0)).map(|(family, make)| (*family, make()));
+        let heuristics =
+            self.heuristics.iter().filter(|entry| enabled(entry.0)).map(|(family, make)| (*family, make()));
         let (at_nodes, background) = heuristics.partition(|(_, heuristic)| heuristic.timing() == Timing::AtNodes);
         Kit {
             paces: self.schedules.iter().map(|&schedule| Pace { schedule, ..Pace::IDLE }).collect(),

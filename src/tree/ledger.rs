@@ -22,6 +22,8 @@ pub(crate) struct Ledger<F: Formulation> {
     pub(crate) least_closed: f64,
     /// The best whole point that no plan of its cost came of, with its bound.
     pub(crate) unresolved: Option<(f64, Vec<f64>)>,
+    /// Whether that point is all that is wanted, so that it prunes as a plan would.
+    pub(crate) accepts_points: bool,
     pub(crate) unbounded: bool,
     /// What excluded the witness.
     pub(crate) fault: Option<String>,
@@ -43,6 +45,7 @@ impl<F: Formulation> Ledger<F> {
             found: Vec::new(),
             least_closed: f64::INFINITY,
             unresolved: None,
+            accepts_points: false,
             unbounded: false,
             fault: None,
             cuts: Vec::new(),
@@ -60,7 +63,8 @@ impl<F: Formulation> Ledger<F> {
 
     /// A node whose bound reaches this is pruned. With a witness, all that is no dearer than it is searched.
     pub(crate) fn target(&self, charter: &Charter<F>) -> f64 {
-        let own = charter.target(self.cost());
+        let point = self.unresolved.as_ref().filter(|_| self.accepts_points);
+        let own = charter.target(point.map_or(self.cost(), |point| point.0.min(self.cost())));
         charter.witness.map_or(own, |witness| own.max(witness.cost + 1e-6 * witness.cost.abs().max(1.0)))
     }
 
@@ -69,7 +73,13 @@ impl<F: Formulation> Ledger<F> {
     }
 
     /// Replays a plan, and keeps it if it is better and passes the lazy rows. Returns its cost if it is valid.
-    pub(crate) fn offer(&mut self, charter: &Charter<F>, lazy: &mut Lazy<F>, plan: F::Plan, source: Family) -> Option<f64> {
+    pub(crate) fn offer(
+        &mut self,
+        charter: &Charter<F>,
+        lazy: &mut Lazy<F>,
+        plan: F::Plan,
+        source: Family,
+    ) -> Option<f64> {
         let formulation = charter.formulation;
         let cost = formulation.replay(&plan)?;
         self.work += 2000;

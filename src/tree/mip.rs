@@ -37,7 +37,8 @@ impl Formulation for Mip {
     }
 
     fn decode(&self, values: &[f64]) -> Option<Vec<f64>> {
-        let round = |(column, &value): (&Column, &f64)| if column.kind == Kind::Integer { value.round() } else { value };
+        let round =
+            |(column, &value): (&Column, &f64)| if column.kind == Kind::Integer { value.round() } else { value };
         Some(self.0.columns.iter().zip(values).map(round).collect())
     }
 

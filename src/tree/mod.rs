@@ -32,12 +32,15 @@ mod worker;
 pub use attempt::Attempt;
 pub(crate) use attempt::Restriction;
 pub(crate) use board::Clock;
+pub(crate) use controls::on_or_off;
 pub use controls::{ControlError, Controls, Schedule};
 pub use event::{Event, NodeOutcome};
 pub use linear::{Constraint, Linear};
 pub(crate) use mip::Mip;
 pub(crate) use model::{Column, Kind, Model, Name, Presence};
 pub(crate) use plugin::Plugins;
-pub use plugin::{BranchingRule, Candidate, Cuts, Formulation, Heuristic, LazyConstraint, Observer, Point, Separator, Timing};
+pub use plugin::{
+    BranchingRule, Candidate, Cuts, Formulation, Heuristic, LazyConstraint, Observer, Point, Separator, Timing,
+};
 pub(crate) use search::{Ending, Options, Outcome, Search};
 pub use statistics::{PluginStatistics, Statistics};

@@ -38,7 +38,8 @@ impl<F: Formulation> Heuristic<F> for AroundTheLp {
         if attempt.is_nested() || attempt.budget() < enough || self.with_incumbent && attempt.incumbent().is_none() {
             return;
         }
-        let (model, mut restriction, mut integers, mut fixed) = (point.formulation.model(), Restriction::default(), 0, 0);
+        let (model, mut restriction, mut integers, mut fixed) =
+            (point.formulation.model(), Restriction::default(), 0, 0);
         for col in model.cols().filter(|&col| model.columns[col].kind == Kind::Integer) {
             let value = point.values[col];
             let best = attempt.incumbent_values().filter(|_| self.with_incumbent).map(|values| values[col]);

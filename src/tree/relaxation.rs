@@ -42,7 +42,8 @@ pub(crate) struct Relaxation {
 
 impl Relaxation {
     pub(crate) fn new(model: &Model, cuts: Vec<Arc<Cut>>) -> Self {
-        let standing_rows: Vec<_> = (0..model.rows.len()).filter(|&at| model.rows[at].presence == Presence::Always).collect();
+        let standing_rows: Vec<_> =
+            (0..model.rows.len()).filter(|&at| model.rows[at].presence == Presence::Always).collect();
         let lp = Simplex::new(&model.relaxation(standing_rows.iter().map(|&at| &model.rows[at].constraint)));
         let mut relaxation = Self {
             lp,
@@ -146,7 +147,8 @@ impl Relaxation {
         self.add(saved.binding.iter().cloned());
         let unpack = |at: usize| STANDINGS[usize::from(saved.packed[at / 4] >> (at % 4 * 2) & 3)];
         let columns = self.lp.columns();
-        let of_cut = |cut: &(Arc<Cut>, u32)| if binding.contains(&cut.0.id) { Standing::AtUpper } else { Standing::Basic };
+        let of_cut =
+            |cut: &(Arc<Cut>, u32)| if binding.contains(&cut.0.id) { Standing::AtUpper } else { Standing::Basic };
         let rows = (columns..columns + self.standing_rows.len()).map(unpack).chain(self.cuts.iter().map(of_cut));
         self.lp.set_basis(&Basis { columns: (0..columns).map(unpack).collect(), rows: rows.collect() });
     }

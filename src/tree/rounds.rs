@@ -33,6 +33,9 @@ pub(super) struct Rounds<'s, 'a, F: Formulation> {
     workers: Vec<Worker<'a, F>>,
     /// Whether no node is left, though there may never have been one.
     closed: bool,
+    least_open: f64,
+    /// Whether to end once an unresolved point keeps the bound from rising.
+    pub(super) ends_at_unresolved: bool,
     root_proof: Option<Proof>,
     /// The tree's work when this stage's root was begun and when it was finished.
     stage_work: (u64, u64),
@@ -53,6 +56,8 @@ impl<'s, 'a, F: Formulation> Rounds<'s, 'a, F> {
             board: Board { stage, incumbent: None, bound, root_values: None, root_cuts: Vec::new(), cramped: false },
             workers: seeds.map(|seed| Worker::new(charter, seed)).collect(),
             closed: false,
+            least_open: bound,
+            ends_at_unresolved: false,
             root_proof: None,
             stage_work: (0, 0),
             own_work: 0,
@@ -90,11 +95,18 @@ impl<'s, 'a, F: Formulation> Rounds<'s, 'a, F> {
 
     /// Lets whole points count in place of plans, as the model is only a relaxation.
     pub(super) fn accept_points(&mut self, accept: bool) {
-        self.workers[0].explorer.iter_mut().for_each(|explorer| explorer.accepts_points = accept);
+        self.workers[0].ledger.accepts_points = accept;
     }
 
     /// Presolves `model`, which `outer` leads to, and sets up its root with these cuts.
-    fn begin_stage(&mut self, model: &Model, domain: Domain, outer: &Mapping, cuts: &[Arc<Cut>], last: Option<&Explorer>) {
+    fn begin_stage(
+        &mut self,
+        model: &Model,
+        domain: Domain,
+        outer: &Mapping,
+        cuts: &[Arc<Cut>],
+        last: Option<&Explorer>,
+    ) {
         let charter = self.charter;
         let probing = if charter.nested || !charter.controls.is_on("probing") { 0 } else { PROBING };
         let effort = Effort { dual: !charter.roster.has_lazy_rows() && charter.witness.is_none(), probing };
@@ -118,12 +130,13 @@ impl<'s, 'a, F: Formulation> Rounds<'s, 'a, F> {
 
     fn audit(&mut self, step: &str) {
         let (Some(witness), stage) = (self.charter.witness, &self.board.stage) else { return };
-        let kept = !self.closed && stage.witness.as_ref().is_some_and(|reduced| {
-            let same = |(back, own): (f64, &f64)| (back - own).abs() <= 1e-5 * own.abs().max(1.0);
-            stage.domain.contains(reduced)
-                && stage.model.first_broken(reduced).is_none()
-                && stage.mapping.expand(reduced).into_iter().zip(&witness.values).all(same)
-        });
+        let kept = !self.closed
+            && stage.witness.as_ref().is_some_and(|reduced| {
+                let same = |(back, own): (f64, &f64)| (back - own).abs() <= 1e-5 * own.abs().max(1.0);
+                stage.domain.contains(reduced)
+                    && stage.model.first_broken(reduced).is_none()
+                    && stage.mapping.expand(reduced).into_iter().zip(&witness.values).all(same)
+            });
         if !kept {
             self.workers[0].ledger.blame(|| format!("{step} excludes the plan"));
         }
@@ -182,11 +195,12 @@ impl<'s, 'a, F: Formulation> Rounds<'s, 'a, F> {
         }
         let open = self.workers.iter().flat_map(|worker| &worker.explorer).map(Explorer::least_bound);
         let open = if self.closed { f64::INFINITY } else { open.fold(f64::INFINITY, f64::min) };
-        self.closed = open == f64::INFINITY;
+        (self.closed, self.least_open) = (open == f64::INFINITY, open);
         let least = self.workers.iter().fold(open, |least, worker| least.min(worker.ledger.least_closed));
         self.board.bound = self.board.bound.max(least).min(self.cost());
         let finite = |value: f64| Some(value).filter(|value| value.is_finite());
-        let progress = Event::Progress { nodes: self.nodes(), objective: finite(self.cost()), bound: finite(self.board.bound) };
+        let progress =
+            Event::Progress { nodes: self.nodes(), objective: finite(self.cost()), bound: finite(self.board.bound) };
         observers.iter_mut().for_each(|observer| observer.notify(self.charter.clock.seconds(), &progress));
     }
 
@@ -198,7 +212,10 @@ impl<'s, 'a, F: Formulation> Rounds<'s, 'a, F> {
             }
             for found in worker.ledger.found.drain(..) {
                 if self.board.incumbent.as_ref().is_none_or(|best| found.cost < best.cost) {
-                    let event = Event::Incumbent { objective: found.cost, source: self.charter.roster.names[found.source].clone() };
+                    let event = Event::Incumbent {
+                        objective: found.cost,
+                        source: self.charter.roster.names[found.source].clone(),
+                    };
                     for observer in observers.iter_mut() {
                         observer.notify(found.seconds, &event);
                         observer.improved(&found.plan, found.cost);
@@ -287,7 +304,11 @@ impl<'s, 'a, F: Formulation> Rounds<'s, 'a, F> {
     }
 
     fn is_done(&self) -> bool {
-        self.closed || self.board.bound >= self.workers[0].ledger.target(self.charter)
+        let is_stuck =
+            |worker: &Worker<F>| worker.ledger.unresolved.as_ref().is_some_and(|point| self.least_open >= point.0);
+        self.closed
+            || self.board.bound >= self.workers[0].ledger.target(self.charter)
+            || self.ends_at_unresolved && self.workers.iter().any(is_stuck)
     }
 
     fn queue_bytes(&self) -> usize {

@@ -60,28 +60,27 @@ pub(crate) struct Search<'s, 'a, F: Formulation> {
     pub(crate) bound: f64,
     /// A plan that no cut, reduction or pruning may exclude.
     pub(crate) witness: Option<F::Plan>,
+    /// Whether the caller has a better model for when a whole point that is no plan holds the bound back.
+    pub(crate) can_refine: bool,
 }
 
 impl<'s, 'a, F: Formulation> Search<'s, 'a, F> {
-    pub(crate) fn new(formulation: &'s F, mut plugins: Plugins<'a, F>, options: &'s Options) -> Self {
-        plugins.add_heuristic(AroundTheLp::RENS);
-        plugins.add_heuristic(AroundTheLp::RINS);
-        let roster = Roster::new(&plugins, &options.controls);
-        Self { formulation, roster, options, starts: Vec::new(), bound: f64::NEG_INFINITY, witness: None }
+    pub(crate) fn new(formulation: &'s F, plugins: Plugins<'a, F>, options: &'s Options) -> Self {
+        let roster = plugins.roster(&options.controls);
+        Self {
+            formulation,
+            roster,
+            options,
+            starts: Vec::new(),
+            bound: f64::NEG_INFINITY,
+            witness: None,
+            can_refine: false,
+        }
     }
 
     /// Refuses a control that names nothing in this search, and none of `others`.
     pub(crate) fn check_controls(&self, others: &[&str]) -> Result<(), ControlError> {
         self.roster.check(&self.options.controls, others)
-    }
-
-    /// Each control's name, its value, and what it means or where it runs.
-    pub(crate) fn list_controls(&self) -> Vec<(String, String, String)> {
-        let controls = &self.options.controls;
-        let general = controls.general().into_iter().map(|(name, value, meaning)| (name.to_owned(), value, meaning));
-        let row = |name: &str, on, text| (name.to_owned(), on_or_off(on).to_owned(), text);
-        let families = self.roster.controllable().map(|(name, at)| row(name, at.enabled, at.describe()));
-        general.chain(families).chain(SWITCHES.map(|(name, text)| row(name, controls.is_on(name), text.to_owned()))).collect()
     }
 
     pub(crate) fn run(self, observers: &mut Observers<F::Plan>) -> Outcome<F::Plan> {
@@ -100,7 +99,7 @@ impl<'s, 'a, F: Formulation> Search<'s, 'a, F> {
         };
         let seeds = (0..options.threads.max(1) as u64).map(|thread| options.seed ^ thread << 40);
         let mut rounds = Rounds::new(&charter, seeds, self.bound);
-        rounds.memory_limit = options.memory;
+        (rounds.memory_limit, rounds.ends_at_unresolved) = (options.memory, self.can_refine);
         if options.threads > 1 {
             // Without a pool the same rounds run one after another, to the same result.
             rounds.threads = rayon::ThreadPoolBuilder::new().num_threads(options.threads).build().ok();
@@ -128,5 +127,25 @@ impl<'s, 'a, F: Formulation> Search<'s, 'a, F> {
             root_cuts: rounds.root_cuts().map(|(family, row)| (self.roster.names[family].clone(), row)).collect(),
             statistics: rounds.statistics(),
         }
+    }
+}
+
+impl<'a, F: Formulation> Plugins<'a, F> {
+    fn roster(mut self, controls: &Controls) -> Roster<'a, F> {
+        self.add_heuristic(AroundTheLp::RENS);
+        self.add_heuristic(AroundTheLp::RINS);
+        Roster::new(&self, controls)
+    }
+
+    /// Each control of a search with these: its name, its value, and what it means or where it runs.
+    pub(crate) fn list_controls(self, controls: &Controls) -> Vec<(String, String, String)> {
+        let general = controls.general().into_iter().map(|(name, value, meaning)| (name.to_owned(), value, meaning));
+        let row = |name: &str, on, text| (name.to_owned(), on_or_off(on).to_owned(), text);
+        let roster = self.roster(controls);
+        let families = roster.controllable().map(|(name, at)| row(name, at.enabled, at.describe()));
+        general
+            .chain(families)
+            .chain(SWITCHES.map(|(name, text)| row(name, controls.is_on(name), text.to_owned())))
+            .collect()
     }
 }

@@ -60,7 +60,8 @@ fn run_background<F: Formulation>(turn: &mut Turn<F>, budget: u64) -> u64 {
     while 10 * spent < 9 * budget && !turn.charter.clock.is_up() && turn.target() > turn.board.bound {
         let paces = &turn.kit.paces;
         let ready = (0..heuristics.len()).filter(|&at| !resting[at]);
-        let Some(next) = ready.min_by(|&a, &b| paces[heuristics[a].0].turn.total_cmp(&paces[heuristics[b].0].turn)) else {
+        let Some(next) = ready.min_by(|&a, &b| paces[heuristics[a].0].turn.total_cmp(&paces[heuristics[b].0].turn))
+        else {
             break;
         };
         let yield_of = |family: Family| turn.kit.paces[family].recent_gain / (turn.kit.paces[family].recent_work + 1.0);

@@ -69,12 +69,19 @@ pub(super) fn paths(view: &View, space: &mut Space, round: bool, mix: bool, foun
     let terms_of = |row: Row| view.relaxation.row(view.model, row).0;
     let mut tight: Vec<Row> = Row::all(view.relaxation.lp.rows()).collect();
     tight.retain(|row| space.variables[space.columns + row.index()].distance <= TIGHT);
-    let is_loose = |space: &Space, at: usize| at < space.columns && !space.variables[at].whole && space.variables[at].distance > TIGHT;
+    let is_loose = |space: &Space, at: usize| {
+        at < space.columns && !space.variables[at].whole && space.variables[at].distance > TIGHT
+    };
     let mut rows_of: Vec<Vec<(Row, f64)>> = vec![Vec::new(); space.columns];
     for &row in &tight {
-        terms_of(row).iter().filter(|term| is_loose(space, term.0.index())).for_each(|&(col, factor)| rows_of[col].push((row, factor)));
+        terms_of(row)
+            .iter()
+            .filter(|term| is_loose(space, term.0.index()))
+            .for_each(|&(col, factor)| rows_of[col].push((row, factor)));
     }
-    let loose_terms: Vec<usize> = Row::all(view.relaxation.lp.rows()).map(|row| terms_of(row).iter().filter(|term| is_loose(space, term.0.index())).count()).collect();
+    let loose_terms: Vec<usize> = Row::all(view.relaxation.lp.rows())
+        .map(|row| terms_of(row).iter().filter(|term| is_loose(space, term.0.index())).count())
+        .collect();
     let (mut equation, mut row, end) = (Sum::new(space.variables.len()), Knapsack::default(), allowance(space));
     let mut bases = [Vec::new(), Vec::new()];
     for &start in &tight {
@@ -97,12 +104,20 @@ pub(super) fn paths(view: &View, space: &mut Space, round: bool, mix: bool, foun
                 }
             }
             let cancel = |(at, factor): (usize, f64)| {
-                let unused = rows_of[at].iter().filter(|other| !path.contains(&other.0) && (1e-4..1e4).contains(&(factor / other.1).abs()));
+                let unused = rows_of[at]
+                    .iter()
+                    .filter(|other| !path.contains(&other.0) && (1e-4..1e4).contains(&(factor / other.1).abs()));
                 let &(other, own) = unused.min_by_key(|other| (loose_terms[other.0], terms_of(other.0).len()))?;
                 Some((space.variables[at].distance * factor.abs(), other, -factor / own))
             };
-            let best = equation.terms().filter(|term| is_loose(space, term.0)).filter_map(cancel).max_by(|a, b| a.0.total_cmp(&b.0));
-            next = best.filter(|_| found.len() == before || mix && path.len() < 3).map(|(_, other, multiple)| (other, multiple));
+            let best = equation
+                .terms()
+                .filter(|term| is_loose(space, term.0))
+                .filter_map(cancel)
+                .max_by(|a, b| a.0.total_cmp(&b.0));
+            next = best
+                .filter(|_| found.len() == before || mix && path.len() < 3)
+                .map(|(_, other, multiple)| (other, multiple));
         }
         for cut in bases.iter().filter_map(|bases| mixing(bases)) {
             found.extend(space.restore(view, &cut).map(|cut| (Family::MIXING, cut)));

@@ -23,9 +23,11 @@ pub(super) fn separate(view: &mut View, cliques: bool, implied_bounds: bool, fou
     let (domain, values) = (&mut *view.domain, &view.relaxation.values);
     let binaries = view.candidates.iter().map(|candidate| candidate.col).filter(|&col| domain.is_binary(col));
     let settings = |col: Col| [Bound::at_least(col, domain.upper[col]), Bound::at_most(col, domain.lower[col])];
-    let mut literals: Vec<(Bound, f64)> = binaries.flat_map(settings).map(|bound| (bound, progress(domain, bound).value(values))).collect();
+    let mut literals: Vec<(Bound, f64)> =
+        binaries.flat_map(settings).map(|bound| (bound, progress(domain, bound).value(values))).collect();
     literals.sort_by(|a, b| b.1.total_cmp(&a.1));
-    let number: FxHashMap<(Col, bool), usize> = literals.iter().enumerate().map(|(at, (bound, _))| ((bound.col, bound.side == Side::Lower), at)).collect();
+    let number: FxHashMap<(Col, bool), usize> =
+        literals.iter().enumerate().map(|(at, (bound, _))| ((bound.col, bound.side == Side::Lower), at)).collect();
     let mut clashes: Vec<FxHashSet<usize>> = vec![FxHashSet::default(); literals.len()];
     let (end, mut implied) = (domain.work + 1_000_000 + WORK * values.len() as u64, Vec::new());
     for (at, &(literal, weight)) in literals.iter().enumerate() {
@@ -46,7 +48,10 @@ pub(super) fn separate(view: &mut View, cliques: bool, implied_bounds: bool, fou
             if let Some(&other) = number.get(&(bound.col, bound.side == Side::Upper)).filter(|_| cliques) {
                 clashes[at].insert(other);
                 clashes[other].insert(at);
-            } else if implied_bounds && (1e-4..1e5).contains(&(bound.value - from).abs()) && (values[bound.col] - from) / (bound.value - from) < weight - LEAST_VIOLATION {
+            } else if implied_bounds
+                && (1e-4..1e5).contains(&(bound.value - from).abs())
+                && (values[bound.col] - from) / (bound.value - from) < weight - LEAST_VIOLATION
+            {
                 found.push((Family::IMPLIED_BOUND, progress(domain, bound).at_least(progress(domain, literal))));
             }
         }
@@ -64,7 +69,10 @@ pub(super) fn separate(view: &mut View, cliques: bool, implied_bounds: bool, fou
         domain.work += 20 * (clashes[seed].len() + clique.len() * clique.len()) as u64;
         if clique.iter().map(|&member| literals[member].1).sum::<f64>() > 1.0 + LEAST_VIOLATION {
             clique.iter().for_each(|&member| covered[member] = true);
-            found.push((Family::CLIQUE, clique.iter().map(|&member| progress(domain, literals[member].0)).sum::<Linear>().at_most(1.0)));
+            found.push((
+                Family::CLIQUE,
+                clique.iter().map(|&member| progress(domain, literals[member].0)).sum::<Linear>().at_most(1.0),
+            ));
         }
     }
 }

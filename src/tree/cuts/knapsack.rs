@@ -113,12 +113,14 @@ impl Variable {
 impl Space {
     pub(super) fn new(view: &View) -> Self {
         let View { model, relaxation, domain, .. } = view;
-        let column = |col| Variable::new(domain.lower[col], domain.upper[col], relaxation.values[col], domain.is_whole(col));
+        let column =
+            |col| Variable::new(domain.lower[col], domain.upper[col], relaxation.values[col], domain.is_whole(col));
         let mut variables: Vec<_> = model.cols().map(column).collect();
         let mut work = 20 * (variables.len() + model.rows.len());
         for row in model.rows.iter().map(|row| &row.constraint) {
             let [first, second] = row.terms[..] else { continue };
-            let ((own, weight), (col, other)) = if domain.is_whole(first.0) { (second, first) } else { (first, second) };
+            let ((own, weight), (col, other)) =
+                if domain.is_whole(first.0) { (second, first) } else { (first, second) };
             if domain.is_whole(own) || !domain.is_whole(col) || domain.is_fixed(col) {
                 continue;
             }
@@ -126,7 +128,9 @@ impl Space {
                 let tie = VariableBound { col, factor: -other / weight, constant: sign * limit / weight };
                 let variable = &mut variables[own];
                 let distance = (tie.factor * relaxation.values[col] + tie.constant - variable.value).abs();
-                if distance < variable.distance + if variable.tie.is_none() && variable.value > 1e-9 { 1e-9 } else { -1e-9 } {
+                if distance
+                    < variable.distance + if variable.tie.is_none() && variable.value > 1e-9 { 1e-9 } else { -1e-9 }
+                {
                     *variable = Variable { from_above: sign * weight > 0.0, distance, tie: Some(tie), ..*variable };
                 }
             }

@@ -37,7 +37,12 @@ pub(super) struct GeneralCuts {
 
 impl GeneralCuts {
     /// Runs those of [`GENERAL_FAMILIES`] that are `due`. Families that share a search count it for the first.
-    pub(super) fn separate(&mut self, view: &mut View, due: [bool; 6], mut count: impl FnMut(Family, Instant)) -> Found {
+    pub(super) fn separate(
+        &mut self,
+        view: &mut View,
+        due: [bool; 6],
+        mut count: impl FnMut(Family, Instant),
+    ) -> Found {
         let [gomory, mir, mixing, cover, clique, implied] = due;
         let (mut found, mut space) = (Found::new(), Space::new(view));
         let mut timed = |family, search: &mut dyn FnMut()| {

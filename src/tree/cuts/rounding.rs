@@ -29,7 +29,8 @@ pub(super) fn mixed_integer_rounding(row: &mut Knapsack) -> bool {
     row.integers.sort_by_key(|term| term.value <= POSITIVE);
     let inside = row.integers.partition_point(|term| term.value > POSITIVE);
     let slack: f64 = row.continuous.iter().map(|term| term.factor * term.value).sum();
-    let squares: f64 = row.continuous.iter().filter(|term| term.value > POSITIVE).map(|term| term.factor * term.factor).sum();
+    let squares: f64 =
+        row.continuous.iter().filter(|term| term.value > POSITIVE).map(|term| term.factor * term.factor).sum();
     // Terms at zero add nothing to the violation, and are left out of the norm.
     let depth = |row: &Knapsack, divisor: f64| {
         let limit = row.limit / divisor;
@@ -51,7 +52,9 @@ pub(super) fn mixed_integer_rounding(row: &mut Knapsack) -> bool {
             divisors.push(size);
         }
     }
-    let deepest = |divisors: &[f64]| divisors.iter().map(|&d| (depth(row, d), d)).fold((0.0, 1.0), |a, b| if b.0 > a.0 { b } else { a });
+    let deepest = |divisors: &[f64]| {
+        divisors.iter().map(|&d| (depth(row, d), d)).fold((0.0, 1.0), |a, b| if b.0 > a.0 { b } else { a })
+    };
     let (found, divisor) = deepest(&divisors);
     if found == 0.0 {
         return false;

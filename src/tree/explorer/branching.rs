@@ -64,7 +64,9 @@ impl Explorer {
                 let (began, sources) = (Instant::now(), &turn.board.stage.mapping.sources);
                 let shown: Vec<_> = self.candidates.iter().map(|c| Candidate { col: sources[c.col], ..*c }).collect();
                 let (formulation, depth) = (turn.charter.formulation, active.node.depth);
-                let choice = turn.kit.branching[at].1.choose(&Point { formulation, values: &self.point, depth, whole: false }, &shown);
+                let choice = turn.kit.branching[at]
+                    .1
+                    .choose(&Point { formulation, values: &self.point, depth, whole: false }, &shown);
                 turn.ledger.count_call(family, began);
                 if let Some(&candidate) = choice.and_then(|at| self.candidates.get(at)) {
                     return Some(candidate);
@@ -123,10 +125,20 @@ impl Explorer {
     }
 
     /// The gain of a few pivots in a branch, or `None` if it is proven to hold nothing better.
-    fn try_branch<F: Formulation>(&mut self, turn: &mut Turn<F>, active: &Active, bound: Bound, distance: f64) -> Option<f64> {
+    fn try_branch<F: Formulation>(
+        &mut self,
+        turn: &mut Turn<F>,
+        active: &Active,
+        bound: Bound,
+        distance: f64,
+    ) -> Option<f64> {
         let (stage, mark, mut limits) = (&turn.board.stage, self.domain.mark(), turn.charter.clock.limits());
         (limits.iterations, limits.cutoff) = (TRIAL_PIVOTS, stage.lp_cutoff(turn.target()));
-        let status = if self.domain.assume(bound) { self.relaxation.solve(&mut self.domain, &limits) } else { Status::Infeasible };
+        let status = if self.domain.assume(bound) {
+            self.relaxation.solve(&mut self.domain, &limits)
+        } else {
+            Status::Infeasible
+        };
         let gain = self.relaxation.lp.objective() - active.objective;
         if matches!(status, Status::Optimal | Status::Cutoff | Status::Limit) {
             self.observe(turn, bound, distance, gain);
@@ -167,8 +179,10 @@ impl Explorer {
         });
         let basis = (!turn.board.cramped).then(|| Arc::new(self.relaxation.save_basis()));
         self.own_work += 3 * self.relaxation.lp.columns() as u64;
-        let least_gain = |c: &Candidate| self.pseudocosts.gains(c.col, c.value).into_iter().fold(f64::INFINITY, f64::min);
-        let estimate = node.bound + self.candidates.iter().filter(|c| c.col != candidate.col).map(least_gain).sum::<f64>();
+        let least_gain =
+            |c: &Candidate| self.pseudocosts.gains(c.col, c.value).into_iter().fold(f64::INFINITY, f64::min);
+        let estimate =
+            node.bound + self.candidates.iter().filter(|c| c.col != candidate.col).map(least_gain).sum::<f64>();
         let gains = self.pseudocosts.gains(candidate.col, candidate.value);
         let order = if turn.ledger.best.is_some() && gains[0] < 0.5 * gains[1] { [1, 0] } else { [0, 1] };
         for side in order {

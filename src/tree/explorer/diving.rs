@@ -41,7 +41,12 @@ impl Explorer {
             // A lazy row is in the way, which a heuristic such as patching may mend.
             let mut heuristics = std::mem::take(&mut turn.kit.at_nodes);
             for (family, heuristic) in &mut heuristics {
-                let point = Point { formulation: turn.charter.formulation, values: &self.point, depth: active.node.depth + 1, whole };
+                let point = Point {
+                    formulation: turn.charter.formulation,
+                    values: &self.point,
+                    depth: active.node.depth + 1,
+                    whole,
+                };
                 turn.attempt(*family, heuristic.as_mut(), Some(point), 0);
             }
             turn.kit.at_nodes = heuristics;
@@ -75,7 +80,9 @@ impl Explorer {
             let bound = if up { Bound::at_least(col, value.ceil()) } else { Bound::at_most(col, value.floor()) };
             (doubt - 2.0 * f64::from(stage.model.columns[col].priority), bound)
         };
-        let Some((_, bound)) = self.candidates.iter().map(rounding).min_by(|a, b| a.0.total_cmp(&b.0)) else { return false };
+        let Some((_, bound)) = self.candidates.iter().map(rounding).min_by(|a, b| a.0.total_cmp(&b.0)) else {
+            return false;
+        };
         let (mark, mut limits) = (self.domain.mark(), turn.charter.clock.limits());
         (limits.cutoff, limits.work) = (stage.lp_cutoff(turn.target()), end - self.work());
         [bound, bound.opposite()].into_iter().any(|bound| {

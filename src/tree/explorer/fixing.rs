@@ -31,14 +31,25 @@ impl Proof {
     }
 }
 
-fn fixings(bound: f64, slopes: impl Iterator<Item = Slope>, stage: &Stage, domain: &Domain, target: f64, bounds: &mut Vec<Bound>) -> f64 {
+fn fixings(
+    bound: f64,
+    slopes: impl Iterator<Item = Slope>,
+    stage: &Stage,
+    domain: &Domain,
+    target: f64,
+    bounds: &mut Vec<Bound>,
+) -> f64 {
     let (room, mut least) = ((stage.lp_cutoff(target) - bound).max(0.0), f64::INFINITY);
     for Slope { col, rate, from } in slopes {
         let far = if rate > 0.0 { domain.upper[col] } else { domain.lower[col] };
         if rate * (far - from) > room {
             let steps = (room / rate.abs() + 1e-9).floor();
             if steps < (far - from).abs() && steps < 1e9 {
-                bounds.push(if rate > 0.0 { Bound::at_most(col, from + steps) } else { Bound::at_least(col, from - steps) });
+                bounds.push(if rate > 0.0 {
+                    Bound::at_most(col, from + steps)
+                } else {
+                    Bound::at_least(col, from - steps)
+                });
                 least = least.min(bound + rate.abs() * (steps + 1.0));
             }
         }
@@ -59,10 +70,15 @@ impl Explorer {
             return true;
         }
         let (domain, rates) = (&self.domain, &self.relaxation.reduced_costs);
-        let slope = |&col: &Col| Slope { col, rate: rates[col], from: if rates[col] > 0.0 { domain.lower[col] } else { domain.upper[col] } };
+        let slope = |&col: &Col| Slope {
+            col,
+            rate: rates[col],
+            from: if rates[col] > 0.0 { domain.lower[col] } else { domain.upper[col] },
+        };
         let slopes = self.integers.iter().map(slope).filter(|slope| slope.from.is_finite());
         if active.node.depth == 0 {
-            self.root_proof = Some(Proof { bound: self.proven, slopes: slopes.clone().filter(|slope| slope.rate != 0.0).collect() });
+            self.root_proof =
+                Some(Proof { bound: self.proven, slopes: slopes.clone().filter(|slope| slope.rate != 0.0).collect() });
         }
         let (first, mark) = (active.bounds.len(), domain.mark());
         let least = fixings(self.proven, slopes, &turn.board.stage, domain, turn.target(), &mut active.bounds);
@@ -72,9 +88,14 @@ impl Explorer {
         self.audit(turn, active, "reduced-cost fixing");
         let values = &self.relaxation.values;
         let excludes = |bound: Bound, whole: bool| {
-            let excess = if bound.side == Side::Lower { bound.value - values[bound.col] } else { values[bound.col] - bound.value };
+            let excess = if bound.side == Side::Lower {
+                bound.value - values[bound.col]
+            } else {
+                values[bound.col] - bound.value
+            };
             whole && excess > 1e-9 || excess > 1e-6 && !whole
         };
-        self.domain.propagate() && !self.domain.changes_since(mark).any(|bound| excludes(bound, self.domain.is_whole(bound.col)))
+        self.domain.propagate()
+            && !self.domain.changes_since(mark).any(|bound| excludes(bound, self.domain.is_whole(bound.col)))
     }
 }

@@ -62,8 +62,6 @@ pub(super) struct Explorer {
     pub(super) phase: Phase,
     pub(super) relaxation: Relaxation,
     pub(super) queue: Queue,
-    /// Whether a whole point is all that is wanted.
-    pub(super) accepts_points: bool,
     domain: Domain,
     pool: Pool,
     pseudocosts: Pseudocosts,
@@ -100,7 +98,13 @@ pub(super) struct Explorer {
 
 impl Explorer {
     /// The root of a reduced model. `cuts` and `last` are of the model before that reduction.
-    pub(super) fn new(controls: &Controls, reduction: &Reduction, cuts: &[Arc<Cut>], last: Option<&Self>, bound: f64) -> Self {
+    pub(super) fn new(
+        controls: &Controls,
+        reduction: &Reduction,
+        cuts: &[Arc<Cut>],
+        last: Option<&Self>,
+        bound: f64,
+    ) -> Self {
         let Reduction { model, mapping, domain, .. } = reduction;
         let carry = |cut: &Arc<Cut>| {
             let row = mapping.rewrite(&cut.constraint());
@@ -126,10 +130,12 @@ impl Explorer {
             phase: Phase::Root,
             relaxation: Relaxation::new(model, initial),
             queue,
-            accepts_points: last.is_some_and(|last| last.accepts_points),
             domain: domain.clone(),
             pool,
-            pseudocosts: last.map_or_else(|| Pseudocosts::new(model.columns.len()), |last| last.pseudocosts.inherited(&mapping.sources)),
+            pseudocosts: last.map_or_else(
+                || Pseudocosts::new(model.columns.len()),
+                |last| last.pseudocosts.inherited(&mapping.sources),
+            ),
             general: GeneralCuts::default(),
             plunge: Vec::new(),
             active: None,
@@ -258,7 +264,12 @@ impl Explorer {
             added: Vec::new(),
             heuristics_ran: false,
             trust_cutoff: true,
-            has_witness: turn.board.stage.witness.as_ref().is_some_and(|witness| !self.domain.is_empty() && self.domain.contains(witness)),
+            has_witness: turn
+                .board
+                .stage
+                .witness
+                .as_ref()
+                .is_some_and(|witness| !self.domain.is_empty() && self.domain.contains(witness)),
             node,
         }
     }

@@ -14,6 +14,8 @@ use crate::tree::plugin::{Candidate, Formulation, Point};
 
 /// A value this near to a whole number counts as whole, if a plan of that cost then comes of it.
 pub(super) const WHOLE: f64 = 1e-6;
+/// A plan and the whole point that it comes from may differ in cost by this share, through the LP's tolerances.
+const SAME_COST: f64 = 5e-7;
 /// The share of the tree's work for a heuristic at nodes of weight 1 that finds nothing.
 const HEURISTIC_SHARE: f64 = 0.04;
 /// The root is restarted once this share of its integers is fixed.
@@ -26,7 +28,12 @@ enum Step {
 
 impl Explorer {
     /// Takes a node one LP solve further. Returns it unless it is finished.
-    pub(super) fn advance<F: Formulation>(&mut self, turn: &mut Turn<F>, mut active: Active, budget: u64) -> Option<Active> {
+    pub(super) fn advance<F: Formulation>(
+        &mut self,
+        turn: &mut Turn<F>,
+        mut active: Active,
+        budget: u64,
+    ) -> Option<Active> {
         let Step::Done(outcome) = self.step(turn, &mut active, budget) else { return Some(active) };
         let Active { node, number, first_bound, .. } = &active;
         match outcome {
@@ -150,7 +157,8 @@ impl Explorer {
     /// Splits the node on any open integer, so that its children get LPs of their own.
     fn go_on_without_lp<F: Formulation>(&mut self, turn: &mut Turn<F>, active: &mut Active) -> Step {
         self.relaxation.lp.reset_basis();
-        let open = self.integers.iter().filter(|&&col| !self.domain.is_fixed(col) && self.domain.lower[col].is_finite());
+        let open =
+            self.integers.iter().filter(|&&col| !self.domain.is_fixed(col) && self.domain.lower[col].is_finite());
         match open.min_by_key(|&&col| -turn.board.stage.model.columns[col].priority) {
             Some(&col) => self.split(turn, active, Candidate { col, value: self.domain.lower[col] + 0.5, score: 0.0 }),
             None if std::mem::take(&mut active.trust_cutoff) => Step::Again,
@@ -187,8 +195,10 @@ impl Explorer {
 
     fn accept<F: Formulation>(&mut self, turn: &mut Turn<F>, active: &mut Active) -> Step {
         let cost = self.offer_point(turn, Family::LP);
-        let reaches = |bound: f64, cost: f64| bound >= turn.charter.target(cost);
-        if cost.is_some_and(|cost| reaches(active.node.bound, cost)) || reaches(active.node.bound, turn.ledger.cost()) {
+        if let Some(cost) = cost.filter(|cost| cost - active.node.bound <= SAME_COST * cost.abs() + 1e-9) {
+            active.node.bound = cost;
+        }
+        if active.node.bound >= turn.charter.target(turn.ledger.cost()) {
             return Step::Done(NodeOutcome::Solved);
         }
         // A setup that is only nearly zero may have let something be made.
@@ -207,7 +217,13 @@ impl Explorer {
     }
 
     /// The work that a heuristic at nodes may still take.
-    pub(super) fn credit<F: Formulation>(&self, turn: &mut Turn<F>, family: Family, weight: f64, active: &Active) -> Option<u64> {
+    pub(super) fn credit<F: Formulation>(
+        &self,
+        turn: &mut Turn<F>,
+        family: Family,
+        weight: f64,
+        active: &Active,
+    ) -> Option<u64> {
         let pace = &mut turn.kit.paces[family];
         let favour = if turn.ledger.best.is_none() { 5.0 } else { 1.0 + f64::from(pace.plans.min(6)) / 2.0 };
         let earned = (HEURISTIC_SHARE * weight * favour * self.spent as f64) as u64;
@@ -222,7 +238,8 @@ impl Explorer {
         for (family, heuristic) in &mut heuristics {
             if let Some(budget) = self.credit(turn, *family, heuristic.weight(), active) {
                 self.expand_point(turn);
-                let (formulation, depth, whole) = (turn.charter.formulation, active.node.depth, self.candidates.is_empty());
+                let (formulation, depth, whole) =
+                    (turn.charter.formulation, active.node.depth, self.candidates.is_empty());
                 let point = Point { formulation, values: &self.point, depth, whole };
                 turn.attempt(*family, heuristic.as_mut(), Some(point), budget);
             }
@@ -244,7 +261,8 @@ impl Explorer {
     }
 
     pub(super) fn audit<F: Formulation>(&self, turn: &mut Turn<F>, active: &mut Active, step: &str) {
-        if active.has_witness && turn.board.stage.witness.as_ref().is_some_and(|witness| !self.domain.contains(witness)) {
+        if active.has_witness && turn.board.stage.witness.as_ref().is_some_and(|witness| !self.domain.contains(witness))
+        {
             turn.ledger.blame(|| format!("{step} at node {} excludes the plan", active.number));
         }
     }

@@ -39,7 +39,8 @@ impl Explorer {
             self.call_plugins(turn, active, &mut found);
         }
         // General cuts are dense and dear, so they wait until the problem's own have done most of their work.
-        let quiet = found.len() <= 2 + self.relaxation.lp.rows() / 200 || self.has_slowed(turn, active, 1, 2.0 * ROOT_GAIN);
+        let quiet =
+            found.len() <= 2 + self.relaxation.lp.rows() / 200 || self.has_slowed(turn, active, 1, 2.0 * ROOT_GAIN);
         if !whole && quiet && !turn.charter.nested {
             self.call_general(turn, active, &mut found);
         }
@@ -87,7 +88,11 @@ impl Explorer {
     fn has_slowed<F: Formulation>(&self, turn: &Turn<F>, active: &Active, rounds: usize, share: f64) -> bool {
         let Some(earlier) = active.before_rounds.len().checked_sub(rounds) else { return false };
         let (gap, so_far) = (turn.target() - active.objective, active.objective - active.before_rounds[0]);
-        let at_stake = if active.node.depth == 0 { gap.min(so_far.max(0.2 * gap.min(active.objective.abs() * 0.01))) } else { gap.min(active.objective.abs()) };
+        let at_stake = if active.node.depth == 0 {
+            gap.min(so_far.max(0.2 * gap.min(active.objective.abs() * 0.01)))
+        } else {
+            gap.min(active.objective.abs())
+        };
         active.objective - active.before_rounds[earlier] <= share * at_stake
     }
 
@@ -97,14 +102,16 @@ impl Explorer {
         for at in 0..lazy + turn.kit.separators.len() {
             let family = if at < lazy { turn.kit.lazy[at].0 } else { turn.kit.separators[at - lazy].0 };
             let pace = &mut turn.kit.paces[family];
-            let due = if at < lazy && whole { true } else { active.separating && pace.is_due(depth, self.nodes, whole) };
+            let due =
+                if at < lazy && whole { true } else { active.separating && pace.is_due(depth, self.nodes, whole) };
             if !due {
                 continue;
             }
             self.expand_point(turn);
             let (began, before) = (Instant::now(), found.len());
             let point = Point { formulation: turn.charter.formulation, values: &self.point, depth, whole };
-            let mut cuts = Cuts { described: turn.charter.details || turn.charter.witness.is_some(), ..Cuts::default() };
+            let mut cuts =
+                Cuts { described: turn.charter.details || turn.charter.witness.is_some(), ..Cuts::default() };
             match at.checked_sub(lazy) {
                 None => turn.kit.lazy[at].1.enforce(&point, &mut cuts),
                 Some(at) => turn.kit.separators[at].1.separate(&point, &mut cuts),
@@ -112,7 +119,9 @@ impl Explorer {
             turn.ledger.work += cuts.work;
             for (row, set) in cuts.rows {
                 if turn.charter.witness.is_some_and(|witness| !row.holds(&witness.values)) {
-                    turn.ledger.blame(|| excluded_by(turn.charter.formulation, &turn.charter.roster.names[family], active, &row, &set));
+                    turn.ledger.blame(|| {
+                        excluded_by(turn.charter.formulation, &turn.charter.roster.names[family], active, &row, &set)
+                    });
                 }
                 self.collect(turn, &turn.board.stage.mapping.rewrite(&row), family, set, found);
             }
@@ -129,17 +138,32 @@ impl Explorer {
         let stage = &turn.board.stage;
         let mut global = (active.node.depth > 0).then(|| stage.domain.clone());
         let domain = global.as_mut().unwrap_or(&mut self.domain);
-        let mut view = View { model: &stage.model, relaxation: &mut self.relaxation, domain, candidates: &self.candidates, clock: turn.charter.clock };
+        let mut view = View {
+            model: &stage.model,
+            relaxation: &mut self.relaxation,
+            domain,
+            candidates: &self.candidates,
+            clock: turn.charter.clock,
+        };
         let rows = self.general.separate(&mut view, due, |family, began| turn.ledger.count_call(family, began));
         for (family, row) in rows {
             if stage.witness.as_ref().is_some_and(|witness| !row.holds(witness)) {
-                turn.ledger.blame(|| format!("a {} cut at node {} excludes the plan", turn.charter.roster.names[family], active.number));
+                turn.ledger.blame(|| {
+                    format!("a {} cut at node {} excludes the plan", turn.charter.roster.names[family], active.number)
+                });
             }
             self.collect(turn, &row, family, Vec::new(), found);
         }
     }
 
-    fn collect<F: Formulation>(&mut self, turn: &mut Turn<F>, row: &Constraint, family: Family, set: Vec<String>, found: &mut Vec<Violated>) {
+    fn collect<F: Formulation>(
+        &mut self,
+        turn: &mut Turn<F>,
+        row: &Constraint,
+        family: Family,
+        set: Vec<String>,
+        found: &mut Vec<Violated>,
+    ) {
         self.own_work += 200 + 25 * row.terms.len() as u64;
         for cut in Cut::from_row(row, family, set) {
             let violation = cut.violation(&self.relaxation.values);
@@ -147,7 +171,8 @@ impl Explorer {
             if is_new && self.stride > 1 && self.phase == super::Phase::Tree {
                 turn.ledger.cuts.push(cut.clone());
             }
-            let is_listed = || self.relaxation.held.contains(&cut.id) || found.iter().any(|other| other.cut.id == cut.id);
+            let is_listed =
+                || self.relaxation.held.contains(&cut.id) || found.iter().any(|other| other.cut.id == cut.id);
             if violation > FEASIBLE && (is_new && !self.relaxation.held.contains(&cut.id) || !is_listed()) {
                 turn.ledger.statistics.plugins[family].cuts_found += 1;
                 found.push(Violated { cut, violation });
@@ -160,8 +185,11 @@ impl Explorer {
         if turn.charter.nested {
             return;
         }
-        let violations: FxHashMap<u64, f64> = active.added.iter().map(|added| (added.cut.id, added.violation)).collect();
-        let part = |(row, cut): (_, &std::sync::Arc<Cut>)| Some((cut.family, violations.get(&cut.id)? * self.relaxation.lp.dual(row).abs()));
+        let violations: FxHashMap<u64, f64> =
+            active.added.iter().map(|added| (added.cut.id, added.violation)).collect();
+        let part = |(row, cut): (_, &std::sync::Arc<Cut>)| {
+            Some((cut.family, violations.get(&cut.id)? * self.relaxation.lp.dual(row).abs()))
+        };
         let parts: Vec<_> = self.relaxation.cuts().filter_map(part).collect();
         let total: f64 = parts.iter().map(|part| part.1).sum();
         for (family, part) in parts.into_iter().filter(|_| total > 0.0 && gain > 0.0) {
@@ -170,9 +198,16 @@ impl Explorer {
     }
 }
 
-fn excluded_by<F: Formulation>(formulation: &F, family: &str, active: &Active, row: &Constraint, set: &[String]) -> String {
+fn excluded_by<F: Formulation>(
+    formulation: &F,
+    family: &str,
+    active: &Active,
+    row: &Constraint,
+    set: &[String],
+) -> String {
     const SHOWN: usize = 12;
-    let term = |&(col, factor): &(_, f64)| format!("{factor:+} {}", formulation.model().columns[col as lotcut_lp::Col].name);
+    let term =
+        |&(col, factor): &(_, f64)| format!("{factor:+} {}", formulation.model().columns[col as lotcut_lp::Col].name);
     let mut terms: Vec<String> = row.terms.iter().take(SHOWN).map(term).collect();
     terms.extend((row.terms.len() > SHOWN).then(|| "...".to_owned()));
     let set = if set.is_empty() { String::new() } else { format!(" for {{{}}}", set.join(", ")) };

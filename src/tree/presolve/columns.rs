@@ -68,7 +68,8 @@ pub(super) fn reduce(model: &Model, domain: &Domain) -> (Model, Mapping) {
 
 /// Lets `factor · column` lie between `lower` and `upper`.
 pub(super) fn narrow(column: &mut Column, factor: f64, lower: f64, upper: f64) {
-    let (mut lower, mut upper) = if factor > 0.0 { (lower / factor, upper / factor) } else { (upper / factor, lower / factor) };
+    let (mut lower, mut upper) =
+        if factor > 0.0 { (lower / factor, upper / factor) } else { (upper / factor, lower / factor) };
     if column.is_whole() {
         let tolerance = 1e-6 + 1e-7 / factor.abs();
         (lower, upper) = ((lower - tolerance).ceil(), (upper + tolerance).floor());

@@ -24,10 +24,12 @@ pub(super) fn probe(model: &Model, domain: &mut Domain, work: u64) -> bool {
         } else if !domain.assume(down.opposite()) {
             either_way.push(down);
         } else {
-            either_way.extend(if_down.iter().filter(|bound| domain.is_whole(bound.col)).map(|bound| match bound.side {
-                Side::Lower => Bound::at_least(bound.col, bound.value.min(domain.lower[bound.col])),
-                Side::Upper => Bound::at_most(bound.col, bound.value.max(domain.upper[bound.col])),
-            }));
+            either_way.extend(if_down.iter().filter(|bound| domain.is_whole(bound.col)).map(
+                |bound| match bound.side {
+                    Side::Lower => Bound::at_least(bound.col, bound.value.min(domain.lower[bound.col])),
+                    Side::Upper => Bound::at_most(bound.col, bound.value.max(domain.upper[bound.col])),
+                },
+            ));
         }
         domain.backtrack(mark);
         either_way.drain(..).for_each(|bound| domain.tighten(bound));

@@ -1,0 +1,174 @@
+//! The facility-location form of lot sizing (Krarup and Bilde, 1977): a *share* is the part of one period's need that
+//! one source makes, and is at most 1 where the source is set for the product.
+//!
+//! Any plan has shares that satisfy these rows: let what is made first meet what is needed first. On long horizons only
+//! the sources near a need have shares of their own; the rest is one share made earlier and one made later.
+
+use lotcut_lp::Col;
+
+use super::{Shape, Source};
+use crate::formulation::{Needs, Stocks};
+use crate::plant::ProductId;
+use crate::tree::{Column, Linear, Model, Name, Presence};
+
+/// About the most shares that a model holds.
+const MOST_SHARES: usize = 30_000;
+/// Backlog costs several times what stock does, so an LP seldom gains by being later than this.
+const LATEST: usize = 5;
+const EARLIEST: usize = 30;
+
+/// How many periods before and after a need have shares in it; `None` for a model without shares.
+pub(super) fn windows(shape: &Shape, sources: &[Vec<Vec<Source>>]) -> Option<(usize, usize)> {
+    let each = MOST_SHARES / sources.iter().flatten().map(Vec::len).sum::<usize>().max(1);
+    shape.shares.then_some((each.clamp(3, EARLIEST), (each / 3).clamp(1, LATEST)))
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Share {
+    pub(crate) period: usize,
+    /// Its position among that period's sources.
+    pub(crate) source: usize,
+    pub(crate) col: Col,
+}
+
+/// One period's need.
+#[derive(Clone, Debug)]
+pub(crate) struct Need {
+    due: usize,
+    size: f64,
+    /// In the order of their periods, which are `near`.
+    pub(crate) shares: Vec<Share>,
+    near: std::ops::Range<usize>,
+    earlier: Option<Col>,
+    /// Also what is never made.
+    later: Option<Col>,
+}
+
+/// One product's needs.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Shares(pub(crate) Vec<Need>);
+
+impl Shares {
+    pub(super) fn add(
+        model: &mut Model,
+        id: ProductId,
+        needs: &Needs,
+        sources: &[Vec<Source>],
+        stocks: &Stocks,
+        windows: Option<(usize, usize)>,
+    ) -> Self {
+        let dues = (0..sources.len()).filter(|&due| needs.due[due] > 0.0);
+        let shares = Self(dues.filter_map(|due| Some(Need::add(model, id, needs, sources, due, windows?))).collect());
+        let is_cut_short =
+            shares.0.iter().any(|need| need.earlier.is_some() || need.later.is_some() && need.near.end < sources.len());
+        for period in 0..sources.len() {
+            shares.link_amounts(model, id, needs, period, &sources[period]);
+            let (mut late, mut early) = (Linear::default(), Linear::default());
+            for need in shares.0.iter().filter(|need| need.near.start <= period + 1 && period < need.near.end) {
+                let is_due = need.due <= period;
+                let crossing =
+                    need.shares.iter().filter(|share| (share.period > period) == is_due).map(|share| share.col);
+                let sum = if is_due { &mut late } else { &mut early };
+                crossing.chain(if is_due { need.later } else { need.earlier }).for_each(|col| sum.push(col, need.size));
+            }
+            let at = [id.index(), period];
+            if !late.terms.is_empty() {
+                model.add_row(Name::new("late_shares", &at), late.at_most(stocks.backlog[id][period]));
+            }
+            // Otherwise the balance implies it.
+            if is_cut_short && !early.terms.is_empty() {
+                let row = (early + needs.resting_stock[period] / needs.unit).at_most(stocks.stock[id][period]);
+                model.add_row_with(Presence::Initial, Name::new("early_shares", &at), row);
+            }
+        }
+        shares
+    }
+
+    /// A source makes its shares, and beyond them only for far needs or because a minimum forces it.
+    fn link_amounts(&self, model: &mut Model, id: ProductId, needs: &Needs, period: usize, sources: &[Source]) {
+        let near = || self.0.iter().filter(|need| need.near.contains(&period));
+        let far = (needs.useful(period) / needs.unit - near().map(|need| need.size).sum::<f64>()).max(0.0);
+        let far = if far > 1e-12 * needs.useful(period) / needs.unit { far } else { 0.0 };
+        for (place, source) in sources.iter().enumerate() {
+            let at = [id.index(), period, source.machine];
+            let own = |need: &Need| {
+                need.shares
+                    .iter()
+                    .find(|share| (share.period, share.source) == (period, place))
+                    .map(|share| (share.col, -need.size))
+            };
+            let surplus = near().filter_map(own).collect::<Linear>() + source.amount;
+            if far == 0.0 && source.forced.terms.iter().all(|term| term.1 == 0.0) {
+                model.add_row(Name::new("make_shares", &at), surplus.equals(0.0));
+                continue;
+            }
+            model.add_row(Name::new("make_shares", &at), surplus.clone().at_least(0.0));
+            for &ready in &source.ready {
+                let most = source.forced.clone() + Linear::from(ready) * far.min(model.columns[source.amount].upper);
+                let presence = if far > 0.0 { Presence::Initial } else { Presence::Deferred };
+                model.add_row_with(presence, Name::new("surplus", &at), surplus.clone().at_most(most));
+            }
+        }
+    }
+
+    pub(super) fn encode(&self, needs: &Needs, sources: &[Vec<Source>], values: &mut [f64]) {
+        let made = sources.iter().enumerate().flat_map(|(period, all)| {
+            all.iter().enumerate().map(move |(place, source)| (period, place, source.amount))
+        });
+        let mut made: Vec<_> = made.map(|(period, place, col)| (period, place, values[col])).rev().collect();
+        for need in &self.0 {
+            let mut lacking = need.size;
+            while let Some((period, place, left)) = made.last_mut().filter(|_| lacking > 0.0) {
+                let taken = lacking.min(*left);
+                let own = need
+                    .shares
+                    .iter()
+                    .find(|share| (share.period, share.source) == (*period, *place))
+                    .map(|share| share.col);
+                let col = own.or(if *period < need.due { need.earlier } else { need.later });
+                col.iter().for_each(|&col| values[col] += taken / need.size);
+                (lacking, *left) = (lacking - taken, *left - taken);
+                if *left <= 1e-12 * needs.due[need.due] / needs.unit {
+                    made.pop();
+                }
+            }
+            need.later.iter().for_each(|&col| values[col] += lacking / need.size);
+        }
+    }
+}
+
+impl Need {
+    fn add(
+        model: &mut Model,
+        id: ProductId,
+        needs: &Needs,
+        sources: &[Vec<Source>],
+        due: usize,
+        (before, after): (usize, usize),
+    ) -> Self {
+        let near = due.saturating_sub(before)..sources.len().min(due + 1 + if needs.may_be_late { after } else { 0 });
+        let mut shares = Vec::new();
+        for period in near.clone() {
+            for (place, source) in sources[period].iter().enumerate() {
+                let at = [id.index(), period, source.machine, due];
+                let col = model.add_column(Column::continuous(Name::new("share", &at), 1.0));
+                for (nth, &ready) in source.ready.iter().enumerate() {
+                    let presence = if nth == 0 && period <= due && due - period <= 1 {
+                        Presence::Initial
+                    } else {
+                        Presence::Deferred
+                    };
+                    model.add_row_with(presence, Name::new("share_ready", &at), Linear::from(col).at_most(ready));
+                }
+                shares.push(Share { period, source: place, col });
+            }
+        }
+        let mut rest = |kind, exists: bool| {
+            exists.then(|| model.add_column(Column::continuous(Name::new(kind, &[id.index(), due]), 1.0)))
+        };
+        let (earlier, later) = (rest("share_earlier", near.start > 0), rest("share_later", needs.may_be_late));
+        let all = shares.iter().map(|share| share.col).sum::<Linear>() + earlier + later;
+        model.add_row(Name::new("need", &[id.index(), due]), all.equals(1.0));
+        Self { due, size: needs.due[due] / needs.unit, shares, near, earlier, later }
+    }
+}

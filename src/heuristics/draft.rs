@@ -1,0 +1,281 @@
+//! Sequences under revision, with their cost: edit some periods, then keep or undo the change.
+
+use lotcut_lp::Limits;
+
+use super::ordering::{Ends, Orderer, Prices, Tariff};
+use super::sizing::Sizing;
+use crate::formulation::{Machine, Needs, Sequences, Visit};
+use crate::plant::{PeriodStart, Plan, Plant, Repeats};
+
+/// Breaking a rule of the sequences costs this many usual lots.
+const FORBIDDEN: f64 = 1e5;
+
+/// What one period's sequence costs by itself.
+#[derive(Clone, Copy, Debug, Default)]
+struct Tally {
+    cost: f64,
+    time: f64,
+}
+
+/// A period that has been edited, and what it was.
+#[derive(Clone, Debug, Default)]
+struct Edit {
+    machine: usize,
+    period: usize,
+    old: Vec<Visit>,
+    tally: Tally,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Draft {
+    pub(super) sequences: Sequences,
+    pub(super) sizing: Sizing,
+    /// About what one lot costs, in setups and stock.
+    pub(super) lot_price: f64,
+    /// By machine and product, the node that makes it.
+    pub(super) node_of: Vec<Vec<Option<usize>>>,
+    prices: Vec<Prices>,
+    tallies: Vec<Vec<Tally>>,
+    setup_cost: f64,
+    sizing_cost: f64,
+    /// The first `edited` are in use; the others keep their buffers.
+    edits: Vec<Edit>,
+    edited: usize,
+    orderer: Orderer,
+    seen: Vec<bool>,
+    own_work: u64,
+}
+
+fn usual_lot_price(plant: &Plant, needs: &[Needs]) -> f64 {
+    let mean = |values: Vec<f64>| values.iter().sum::<f64>() / values.len().max(1) as f64;
+    let setups = Machine::all(plant).flat_map(|machine| {
+        let pairs = (0..machine.nodes()).flat_map(move |from| (0..machine.nodes()).map(move |to| (from, to)));
+        pairs
+            .filter_map(move |(from, to)| machine.setup(from, to))
+            .map(move |setup| setup.cost + machine.time_cost(0) * setup.time)
+    });
+    let stock = plant
+        .products
+        .iter()
+        .zip(needs)
+        .map(|(product, needs)| product.holding_cost[0] * needs.useful(0) / needs.due.len() as f64);
+    Some(mean(setups.collect()) + mean(stock.collect())).filter(|&price| price > 0.0).unwrap_or(1.0)
+}
+
+impl Draft {
+    /// One with no sequences yet: `load` some.
+    pub(super) fn new(plant: &Plant, needs: &[Needs]) -> Self {
+        let lot_price = usual_lot_price(plant, needs);
+        let node_of = |machine: Machine| {
+            let mut nodes = vec![None; needs.len()];
+            match machine {
+                Machine::Line(line) => {
+                    line.items.iter().enumerate().for_each(|(node, item)| nodes[item.product] = Some(node))
+                }
+                Machine::Furnace(furnace, _) => {
+                    furnace.castings.iter().for_each(|casting| nodes[casting.product] = Some(casting.material.index()))
+                }
+            }
+            nodes
+        };
+        let (machines, periods) = (Machine::all(plant).count(), plant.periods.len());
+        let sizing = Sizing::new(plant, needs, lot_price);
+        Self {
+            sequences: Sequences(vec![vec![Vec::new(); periods]; machines]),
+            own_work: 300 * sizing.lp.columns() as u64,
+            sizing,
+            lot_price,
+            node_of: Machine::all(plant).map(node_of).collect(),
+            prices: Machine::all(plant).map(|machine| Prices::new(machine, FORBIDDEN * lot_price)).collect(),
+            tallies: vec![vec![Tally::default(); periods]; machines],
+            setup_cost: 0.0,
+            sizing_cost: f64::INFINITY,
+            edits: Vec::new(),
+            edited: 0,
+            orderer: Orderer::default(),
+            seen: vec![false; Machine::all(plant).map(Machine::nodes).max().unwrap_or(0)],
+        }
+    }
+
+    /// With the price of each rule that it breaks. Amounts that must be whole are not, so a plan may cost more.
+    pub(super) fn cost(&self) -> f64 {
+        self.setup_cost + self.sizing_cost
+    }
+
+    pub(super) fn is_feasible(&self) -> bool {
+        let allowed = self.tallies.iter().flatten().all(|tally| tally.cost < 0.999 * FORBIDDEN * self.lot_price);
+        self.sizing_cost.is_finite() && allowed && self.sizing.is_feasible()
+    }
+
+    pub(super) fn work(&self) -> u64 {
+        self.own_work + self.sizing.lp.work()
+    }
+
+    pub(super) fn visits(&self, machine: usize, period: usize) -> &[Visit] {
+        &self.sequences.0[machine][period]
+    }
+
+    /// The setups of a period, with time at what it is worth there, and a little even where it is to spare.
+    pub(super) fn tariff(&self, plant: &Plant, number: usize, period: usize) -> Tariff<'_> {
+        self.prices[number].at(self.time_price(plant, number, period))
+    }
+
+    fn time_price(&self, plant: &Plant, number: usize, period: usize) -> f64 {
+        let machine = Machine::of(plant, number);
+        let room = match machine {
+            Machine::Line(line) => line.capacity[period] + line.overtime_limit[period],
+            Machine::Furnace(furnace, _) => furnace.load_capacity,
+        };
+        let worth = if self.sizing_cost.is_finite() { self.sizing.time_price(number, period) } else { 0.0 };
+        machine.time_cost(period) + worth + if room > 0.0 { 1e-4 * self.lot_price / room } else { 0.0 }
+    }
+
+    pub(super) fn ends(plant: &Plant, machine: usize, period: usize) -> Ends {
+        let linked = !Machine::of(plant, machine).resets();
+        Ends { first: linked, last: linked && period + 1 < plant.periods.len() }
+    }
+
+    /// A period's visits, to change. The next period must then be made to open as this one closes.
+    pub(super) fn edit(&mut self, machine: usize, period: usize) -> &mut Vec<Visit> {
+        let visits = &mut self.sequences.0[machine][period];
+        if !self.edits[..self.edited].iter().any(|edit| (edit.machine, edit.period) == (machine, period)) {
+            if self.edited == self.edits.len() {
+                self.edits.push(Edit::default());
+            }
+            let edit = &mut self.edits[self.edited];
+            (edit.machine, edit.period) = (machine, period);
+            edit.old.clone_from(visits);
+            self.edited += 1;
+        }
+        visits
+    }
+
+    /// The `at`-th period edited since the last change was kept or undone.
+    pub(super) fn edited(&self, at: usize) -> Option<(usize, usize)> {
+        self.edits[..self.edited].get(at).map(|edit| (edit.machine, edit.period))
+    }
+
+    /// Takes on other sequences, improving their order if asked. Returns whether they could be priced.
+    pub(super) fn load(&mut self, plant: &Plant, sequences: &Sequences, reorder: bool, limits: &Limits) -> bool {
+        for (machine, periods) in sequences.0.iter().enumerate() {
+            for (period, visits) in periods.iter().enumerate() {
+                let (mut new, old) = (visits.clone(), std::mem::take(&mut self.sequences.0[machine][period]));
+                if reorder {
+                    let tariff = self.prices[machine].at(self.time_price(plant, machine, period));
+                    self.own_work += self.orderer.improve(tariff, &mut new, &[], Self::ends(plant, machine, period));
+                }
+                self.join(machine, &mut new, Machine::of(plant, machine).resets());
+                self.sequences.0[machine][period] = new;
+                let tally = self.tally(plant, machine, period);
+                self.tallies[machine][period] = tally;
+                self.sizing.change(plant, machine, period, &old, &self.sequences.0[machine][period], tally.time);
+            }
+        }
+        self.setup_cost = self.tallies.iter().flatten().map(|tally| tally.cost).sum();
+        self.resolve(limits)
+    }
+
+    pub(super) fn resolve(&mut self, limits: &Limits) -> bool {
+        self.sizing_cost = self.sizing.solve(limits).unwrap_or(f64::INFINITY);
+        self.sizing.save();
+        self.sizing_cost.is_finite()
+    }
+
+    /// Makes one visit of neighbours at the same node, and drops refills that a line cannot use.
+    pub(super) fn join(&self, machine: usize, visits: &mut Vec<Visit>, resets: bool) {
+        visits.dedup_by(|later, kept| {
+            kept.lots += if later.node == kept.node { later.lots } else { 0 };
+            later.node == kept.node
+        });
+        for (at, visit) in visits.iter_mut().enumerate() {
+            if self.sizing.limits.get(machine).is_some_and(|limits| !limits[visit.node].refills) {
+                visit.lots = usize::from(at > 0 || resets);
+            }
+        }
+    }
+
+    fn tally(&mut self, plant: &Plant, number: usize, period: usize) -> Tally {
+        let (machine, visits, prices) =
+            (Machine::of(plant, number), &self.sequences.0[number][period], &self.prices[number]);
+        let (mut tally, mut lots) = (Tally::default(), 0);
+        for (at, visit) in visits.iter().enumerate() {
+            let refills = (visit.lots - usize::from(at > 0 || machine.resets())) as f64;
+            let (change, refill) = (
+                if at > 0 { prices.get(visits[at - 1].node, visit.node) } else { Default::default() },
+                prices.get(visit.node, visit.node),
+            );
+            tally.cost += change.cost + refills * refill.cost;
+            tally.time += change.time + refills * refill.time;
+            lots += visit.lots;
+        }
+        if let Machine::Line(line) = machine {
+            let exempt = usize::from(line.repeats == Repeats::Return && line.period_start != PeriodStart::Reset);
+            let counted = if line.repeats == Repeats::Any { &[] } else { &visits[exempt.min(visits.len())..] };
+            let repeats = counted.iter().filter(|visit| std::mem::replace(&mut self.seen[visit.node], true)).count();
+            counted.iter().for_each(|visit| self.seen[visit.node] = false);
+            let too_few = line.min_changeovers[period].saturating_sub(visits.len().saturating_sub(1));
+            let broken = (repeats + too_few) as f64 + (lots as f64 - line.max_lots[period]).max(0.0);
+            tally.cost += line.time_cost[period] * tally.time + broken * FORBIDDEN * self.lot_price;
+        }
+        self.own_work += 50 + 20 * visits.len() as u64;
+        tally
+    }
+
+    /// Keeps the edits if the draft then costs less than `threshold`, and undoes them otherwise.
+    pub(super) fn keep_below(&mut self, plant: &Plant, threshold: f64) -> bool {
+        let (mut setup_cost, mut differs) = (self.setup_cost, false);
+        for at in 0..self.edited {
+            let (machine, period) = (self.edits[at].machine, self.edits[at].period);
+            let mut visits = std::mem::take(&mut self.sequences.0[machine][period]);
+            let tariff = self.prices[machine].at(self.time_price(plant, machine, period));
+            self.own_work +=
+                self.orderer.improve(tariff, &mut visits, &self.edits[at].old, Self::ends(plant, machine, period));
+            self.join(machine, &mut visits, Machine::of(plant, machine).resets());
+            differs |= visits != self.edits[at].old;
+            self.sequences.0[machine][period] = visits;
+            let tally = self.tally(plant, machine, period);
+            self.edits[at].tally = tally;
+            setup_cost += tally.cost - self.tallies[machine][period].cost;
+            self.sizing.change(
+                plant,
+                machine,
+                period,
+                &self.edits[at].old,
+                &self.sequences.0[machine][period],
+                tally.time,
+            );
+        }
+        let mut limits = Limits::default();
+        (limits.cutoff, limits.iterations) = (threshold - setup_cost, 1000);
+        self.own_work += 300;
+        if differs && limits.cutoff > 0.0 && self.sizing_cost + self.sizing.least_change() < limits.cutoff {
+            if let Some(sizing_cost) = self.sizing.solve(&limits) {
+                self.edits[..self.edited].iter().for_each(|edit| self.tallies[edit.machine][edit.period] = edit.tally);
+                // Summed afresh, as the price of a broken rule would leave its rounding error behind.
+                self.setup_cost = self.tallies.iter().flatten().map(|tally| tally.cost).sum();
+                (self.sizing_cost, self.edited) = (sizing_cost, 0);
+                self.sizing.save();
+                return true;
+            }
+            self.sizing.restore();
+        }
+        self.undo();
+        false
+    }
+
+    pub(super) fn undo(&mut self) {
+        self.sizing.discard();
+        for edit in &mut self.edits[..std::mem::take(&mut self.edited)] {
+            std::mem::swap(&mut self.sequences.0[edit.machine][edit.period], &mut edit.old);
+        }
+    }
+
+    /// The plan of these sequences, with amounts made whole where they must be.
+    pub(super) fn plan(&mut self, plant: &Plant, limits: &Limits) -> Plan {
+        self.sizing.make_whole(limits);
+        let plan = self.sequences.plan(plant, |machine, period, made| self.sizing.amount(machine, period, made));
+        self.sizing.restore();
+        self.own_work += 100 * self.sizing.lp.columns() as u64;
+        plan
+    }
+}

@@ -1,0 +1,147 @@
+//! Sub-trees around the incumbent: free some periods, products or lines and fix the other setups (Helber and Sahling,
+//! 2010), or allow a few changes anywhere (local branching; Fischetti and Lodi, 2003).
+//!
+//! Each neighbourhood grows while its sub-trees finish and shrinks while they do not.
+
+use rand::Rng;
+use rand::seq::SliceRandom;
+
+use crate::formulation::{Walk, Walks};
+use crate::tree::{Attempt, Heuristic, Linear, Restriction, Timing};
+
+/// The stops, each a node in a period, that are free at first.
+const FIRST_SIZE: f64 = 40.0;
+/// A sub-tree may take this many times the least that is worth starting one.
+const EFFORT: u64 = 12;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Neighbourhood {
+    Periods,
+    Products,
+    Lines,
+    FewChanges,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct FixAndOptimise {
+    neighbourhood: Neighbourhood,
+    size: f64,
+    /// The sub-trees in a row that found nothing. Their effort grows with it.
+    failures: u64,
+}
+
+/// By machine, period and node, whether a stop is free.
+type Free = Vec<Vec<Vec<bool>>>;
+
+impl FixAndOptimise {
+    pub(crate) fn new(neighbourhood: Neighbourhood) -> Self {
+        Self { neighbourhood, size: FIRST_SIZE, failures: 0 }
+    }
+
+    /// Frees about `size` stops: some groups of nodes, over a window of periods.
+    fn choose(&self, walks: &Walks, random: &mut impl Rng) -> Free {
+        let periods = walks.plant.periods.len();
+        let of_machine = |machine: usize| (0..walks.networks[machine].nodes).map(move |node| (machine, node));
+        let mut groups: Vec<Vec<(usize, usize)>> = match self.neighbourhood {
+            Neighbourhood::Lines => (0..walks.networks.len()).map(|machine| of_machine(machine).collect()).collect(),
+            _ => walks
+                .sources
+                .iter()
+                .map(|sources| sources[0].iter().map(|source| (source.machine, source.node)).collect())
+                .collect(),
+        };
+        groups.shuffle(random);
+        // Groups that compete with the first for a line, or for its products, come next.
+        let first = groups[0].clone();
+        let product =
+            |&(machine, node): &(usize, usize)| walks.plant.lines.get(machine).map(|line| line.items[node].product);
+        let is_rival =
+            |own: &(usize, usize)| first.iter().any(|other| other.0 == own.0 || product(other) == product(own));
+        groups.sort_by_cached_key(|group| !group.iter().any(is_rival));
+        let nodes: usize = walks.networks.iter().map(|network| network.nodes).sum();
+        let width = match self.neighbourhood {
+            Neighbourhood::Periods => (self.size / nodes as f64 + random.random::<f64>()).max(2.0),
+            Neighbourhood::Products => self.size / random.random_range(2.0..8.0),
+            _ => self.size / (first.len() as f64 * random.random_range(1.0..2.5)),
+        };
+        let width = (width as usize).max(2).min(periods);
+        let start = random.random_range(0..periods + 1 - width / 2).saturating_sub(width / 4).min(periods - width);
+        let mut free: Free = walks.networks.iter().map(|network| vec![vec![false; network.nodes]; periods]).collect();
+        let mut freed = 0;
+        for group in groups {
+            for (machine, node) in group.into_iter().filter(|_| (freed as f64) < self.size).collect::<Vec<_>>() {
+                freed += free[machine][start..start + width]
+                    .iter_mut()
+                    .map(|stops| usize::from(!std::mem::replace(&mut stops[node], true)))
+                    .sum::<usize>();
+            }
+        }
+        free
+    }
+}
+
+fn fix_the_rest(walks: &Walks, free: &Free, values: &[f64]) -> Restriction {
+    let mut restriction = Restriction::default();
+    for Walk { machine, period, .. } in walks.walks() {
+        let (network, free) = (&walks.networks[machine], &free[machine]);
+        let is_open = |period: usize| free.get(period).is_some_and(|stops| stops.contains(&true));
+        let fixed = network.stops[period].iter().zip(&free[period]).filter(|(_, free)| !**free).map(|(stop, _)| stop);
+        fixed.clone().for_each(|stop| restriction.fix(stop.visited, values[stop.visited]));
+        if !is_open(period) {
+            fixed
+                .clone()
+                .flat_map(|stop| stop.revisits.into_iter().chain(stop.lots))
+                .for_each(|col| restriction.fix(col, values[col]));
+        }
+        // A period next to a free one may still change its order, to open or close differently.
+        if !is_open(period) && (network.resets || !is_open(period + 1) && !is_open(period.wrapping_sub(1))) {
+            let arcs = (0..network.arcs.len()).map(|arc| network.col(period, arc));
+            arcs.chain(fixed.map(|stop| stop.opening)).for_each(|col| restriction.fix(col, values[col]));
+        }
+    }
+    restriction
+}
+
+/// At most this many of the incumbent's visits are dropped or added.
+fn few_changes(walks: &Walks, values: &[f64], changes: f64) -> Restriction {
+    let visited = walks.networks.iter().flat_map(|network| network.stops.iter().flatten()).map(|stop| stop.visited);
+    let distance: Linear =
+        visited.map(|col| if values[col] > 0.5 { Linear::from(1.0) - col } else { col.into() }).sum();
+    Restriction { rows: vec![distance.at_most(changes)], ..Restriction::default() }
+}
+
+impl Heuristic<Walks> for FixAndOptimise {
+    fn name(&self) -> &str {
+        match self.neighbourhood {
+            Neighbourhood::Periods => "free-periods",
+            Neighbourhood::Products => "free-products",
+            Neighbourhood::Lines => "free-lines",
+            Neighbourhood::FewChanges => "local-branching",
+        }
+    }
+
+    fn timing(&self) -> Timing {
+        Timing::Background
+    }
+
+    fn weight(&self) -> f64 {
+        if self.neighbourhood == Neighbourhood::FewChanges { 0.1 } else { 1.0 }
+    }
+
+    fn run(&mut self, attempt: &mut Attempt<Walks>) {
+        let (walks, least) = (attempt.formulation(), attempt.least_sub_tree());
+        let applies =
+            walks.plant.periods.len() > 1 && (self.neighbourhood != Neighbourhood::Lines || walks.networks.len() > 1);
+        let ready = applies && !walks.sources.is_empty() && attempt.budget() >= least && attempt.point().is_some();
+        let Some(values) = attempt.incumbent_values().filter(|_| ready).map(<[f64]>::to_vec) else { return };
+        let restriction = match self.neighbourhood {
+            Neighbourhood::FewChanges => few_changes(walks, &values, (self.size / 8.0).ceil()),
+            _ => fix_the_rest(walks, &self.choose(walks, attempt.random()), &values),
+        };
+        let work = (least * (EFFORT + self.failures)).min(2 * attempt.budget());
+        let verdict = attempt.search_within(&restriction, work);
+        let stops: usize = walks.networks.iter().map(|network| network.nodes * network.stops.len()).sum();
+        self.size = (self.size * if verdict.exhausted { 1.07 } else { 0.85 }).min(0.7 * stops as f64).max(4.0);
+        self.failures = if verdict.improved { self.failures / 2 } else { self.failures + 1 };
+    }
+}

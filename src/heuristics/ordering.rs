@@ -1,0 +1,172 @@
+//! The order of one period's visits: where to insert one, and a local search over the rest.
+//!
+//! The search exchanges neighbouring segments, the one 3-opt move that reverses nothing and so suits asymmetric setups.
+
+use crate::formulation::{Machine, Visit};
+use crate::plant::Setup;
+
+/// A machine's setups, with a price on the forbidden ones.
+#[derive(Clone, Debug)]
+pub(super) struct Prices {
+    /// One more than the nodes: the last is a free start or end.
+    size: usize,
+    table: Vec<Setup>,
+}
+
+impl Prices {
+    pub(super) fn new(machine: Machine, forbidden: f64) -> Self {
+        let size = machine.nodes() + 1;
+        let setup = |(from, to): (usize, usize)| match from.max(to) + 1 == size {
+            true => Setup::default(),
+            false => machine.setup(from, to).unwrap_or(Setup { time: 0.0, cost: forbidden }),
+        };
+        Self { size, table: (0..size * size).map(|at| setup((at / size, at % size))).collect() }
+    }
+
+    #[inline]
+    pub(super) fn get(&self, from: usize, to: usize) -> Setup {
+        self.table[from * self.size + to]
+    }
+
+    /// With a unit of time at this price.
+    pub(super) fn at(&self, time_price: f64) -> Tariff<'_> {
+        Tariff { prices: self, time_price }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Tariff<'a> {
+    prices: &'a Prices,
+    time_price: f64,
+}
+
+/// Which ends of a period's visits stay where they are.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Ends {
+    pub(super) first: bool,
+    pub(super) last: bool,
+}
+
+impl Tariff<'_> {
+    #[inline]
+    pub(super) fn of(&self, from: usize, to: usize) -> f64 {
+        let setup = self.prices.get(from, to);
+        setup.cost + self.time_price * setup.time
+    }
+
+    /// The node that stands for no node.
+    pub(super) fn nowhere(&self) -> usize {
+        self.prices.size - 1
+    }
+
+    /// The position where a visit to `node` adds the least, and what it adds.
+    pub(super) fn cheapest_place(&self, visits: &[Visit], node: usize, ends: Ends) -> (usize, f64) {
+        let node_at = |at: usize| visits.get(at).map_or(self.nowhere(), |visit| visit.node);
+        let added = |at: usize| {
+            let (before, after) = (node_at(at.wrapping_sub(1)), node_at(at));
+            (at, self.of(before, node) + self.of(node, after) - self.of(before, after))
+        };
+        let first = usize::from(ends.first).min(visits.len());
+        let last = visits.len().saturating_sub(usize::from(ends.last)).max(first);
+        (first..=last).map(added).fold((first, f64::INFINITY), |best, next| if next.1 < best.1 { next } else { best })
+    }
+}
+
+/// The buffers of the local search.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Orderer {
+    /// A cycle through the movable visits and one place that stands for both ends, held twice over so that no index
+    /// need wrap.
+    tour: Vec<Place>,
+    spare: Vec<Place>,
+    successor: Vec<usize>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Place {
+    /// The node that it is entered as and left as; they differ only for the ends.
+    enter: usize,
+    leave: usize,
+    /// None for the ends.
+    lots: Option<usize>,
+    /// Whether the arc that leaves it is still to be tried.
+    awake: bool,
+}
+
+impl Orderer {
+    /// Improves the order, starting from the arcs that `before` does not have. Returns the work.
+    pub(super) fn improve(&mut self, tariff: Tariff, visits: &mut [Visit], before: &[Visit], ends: Ends) -> u64 {
+        let movable = usize::from(ends.first)..visits.len().saturating_sub(usize::from(ends.last));
+        if movable.len() < 2 {
+            return 0;
+        }
+        self.successor.resize(tariff.nowhere() + 1, usize::MAX);
+        before.windows(2).for_each(|pair| self.successor[pair[0].node] = pair[1].node);
+        let end = |fixed: bool, at: usize| if fixed { visits[at].node } else { tariff.nowhere() };
+        self.tour.clear();
+        self.tour.push(Place {
+            enter: end(ends.last, visits.len() - 1),
+            leave: end(ends.first, 0),
+            lots: None,
+            awake: true,
+        });
+        self.tour.extend(visits[movable.clone()].iter().map(|visit| Place {
+            enter: visit.node,
+            leave: visit.node,
+            lots: Some(visit.lots),
+            awake: true,
+        }));
+        let size = self.tour.len();
+        (0..size).for_each(|at| {
+            self.tour[at].awake = self.successor[self.tour[at].leave] != self.tour[(at + 1) % size].enter
+        });
+        before.iter().for_each(|visit| self.successor[visit.node] = usize::MAX);
+        self.tour.extend_from_within(..);
+        let mut work = 10 * size as u64;
+        while let Some(at) = self.tour[..size].iter().position(|place| place.awake) {
+            (self.tour[at].awake, self.tour[at + size].awake) = (false, false);
+            if let Some((middle, last)) = best_exchange(tariff, &self.tour[at..=at + size], &mut work) {
+                self.exchange(at, size, middle, last);
+            }
+        }
+        let start = self.tour.iter().position(|place| place.lots.is_none()).map_or(0, |at| at + 1);
+        for (visit, place) in visits[movable].iter_mut().zip(&self.tour[start..]) {
+            *visit = Visit { node: place.enter, lots: place.lots.unwrap_or(1) };
+        }
+        work
+    }
+
+    /// Counting from `at`, swaps the places `1..=middle` with `middle + 1..=last`.
+    fn exchange(&mut self, at: usize, size: usize, middle: usize, last: usize) {
+        self.spare.clear();
+        self.spare.extend(&self.tour[at..at + size]);
+        [0, middle, last].into_iter().for_each(|cut| self.spare[cut].awake = true);
+        self.spare[1..=last].rotate_left(middle);
+        self.tour.clear();
+        self.tour.extend(&self.spare);
+        self.tour.extend(&self.spare);
+    }
+}
+
+/// The exchange that replaces the arc leaving `tour[0]` by a cheaper one and gains the most. `tour` ends as it begins.
+fn best_exchange(tariff: Tariff, tour: &[Place], work: &mut u64) -> Option<(usize, usize)> {
+    let arc = |from: usize, to: usize| tariff.of(tour[from].leave, tour[to].enter);
+    let (first, size) = (arc(0, 1), tour.len() - 1);
+    let (mut best, mut most) = (None, 0.0);
+    *work += 2 * size as u64;
+    for middle in 1..size - 1 {
+        let gain = first - arc(0, middle + 1);
+        if gain > 0.0 {
+            let second = arc(middle, middle + 1);
+            *work += 3 * (size - middle) as u64;
+            for last in middle + 1..size {
+                let third = arc(last, last + 1);
+                let total = gain + second + third - arc(last, 1) - arc(middle, last + 1);
+                if total > most && total > 1e-12 * (first + second + third) {
+                    (best, most) = (Some((middle, last)), total);
+                }
+            }
+        }
+    }
+    best
+}
