@@ -2,3 +2,5 @@
 
 mod mps_files;
 mod public_sets;
+mod random;
+mod warm_starts;

@@ -4,6 +4,12 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use lotcut_lp::mps::{self, Layout};
+use lotcut_lp::{Limits, Simplex, Status};
+
+use crate::random::ray_proves;
+
+/// The quick part of a set: the problems with at most this many nonzeros.
+const QUICK_NONZEROS: usize = 25_000;
 
 fn folder(set: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/lp").join(set)
@@ -33,4 +39,35 @@ fn every_file_has_its_listed_size_and_survives_a_round_trip() {
         let text = mps::format(&model, Layout::Fixed).or_else(|_| mps::format(&model, Layout::Free)).unwrap();
         assert!(mps::parse(text.as_bytes()).unwrap() == model, "{path:?}");
     }
+}
+
+#[test]
+#[ignore = "reads ../shared"]
+fn the_quick_programs_and_relaxations_reach_their_optima() {
+    for (set, heading) in [("netlib", "objective"), ("miplib3", "lp_objective")] {
+        for (path, listed) in catalogue(set) {
+            let problem = mps::read(&path).unwrap().problem;
+            if problem.matrix.nnz() <= QUICK_NONZEROS {
+                let mut lp = Simplex::new(&problem);
+                assert_eq!(lp.solve(&Limits::default()), Status::Optimal, "{path:?}");
+                let error = (lp.objective() - listed[heading]).abs() / listed[heading].abs().max(1.0);
+                assert!(error <= 1e-6, "{path:?}: {}", lp.objective());
+            }
+        }
+    }
+}
+
+#[test]
+#[ignore = "reads ../shared"]
+fn the_infeasible_programs_have_rays() {
+    let paths = std::fs::read_dir(folder("infeasible")).unwrap().map(|entry| entry.unwrap().path());
+    // cplex2 is feasible within the tolerances.
+    let paths: Vec<_> = paths.filter(|path| !path.ends_with("SOURCE.md") && !path.ends_with("cplex2.mps.gz")).collect();
+    assert_eq!(paths.len(), 28);
+    let unproven = |path: &PathBuf| {
+        let problem = mps::read(path).unwrap().problem;
+        let mut lp = Simplex::new(&problem);
+        lp.solve(&Limits::default()) != Status::Infeasible || !ray_proves(&lp, &problem)
+    };
+    assert_eq!(paths.into_iter().filter(unproven).collect::<Vec<_>>(), [] as [PathBuf; 0]);
 }
