@@ -1,5 +1,8 @@
 //! An exact solver for production lot sizing and scheduling with sequence-dependent setups.
 
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 mod cuts;
 mod files;
 mod formulation;
@@ -8,6 +11,7 @@ mod method;
 mod plant;
 mod tree;
 
+pub use files::PlanFile;
 pub use method::{Progress, Settings, Solver, Unsupported};
 pub use plant::*;
 pub use tree::{ControlError, Controls, PluginStatistics, Statistics};

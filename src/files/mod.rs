@@ -1,11 +1,13 @@
 //! Instances and plans in files.
 
 mod json;
+mod plan;
 pub(crate) mod text;
 
 use std::path::Path;
 
 use crate::plant::{InputError, Instance, Plant};
+pub use plan::PlanFile;
 
 impl Instance {
     /// Reads and checks the instance in a JSON file. One without a name takes the file's.
@@ -28,5 +30,17 @@ impl Plant {
     /// As [`Instance::load`].
     pub fn load(path: impl AsRef<Path>) -> Result<Self, InputError> {
         Instance::load(path)?.resolve()
+    }
+}
+
+impl PlanFile {
+    /// Reads the plan in a JSON file.
+    ///
+    /// # Errors
+    /// Every fault of the file.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, InputError> {
+        let path = path.as_ref();
+        let read = || Self::from_json(&text::decode(&text::read_bytes(path)?)?);
+        read().map_err(|error| error.in_file(path))
     }
 }

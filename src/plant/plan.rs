@@ -65,6 +65,12 @@ pub enum Status {
     Unknown,
 }
 
+impl std::fmt::Display for Status {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.pad(&format!("{self:?}").to_lowercase())
+    }
+}
+
 /// The result of a search.
 #[derive(Clone, Debug)]
 #[non_exhaustive]

@@ -6,6 +6,7 @@ mod shape;
 use schemars::JsonSchema;
 use serde::de::DeserializeOwned;
 
+use super::PlanFile;
 use crate::plant::{InputError, Instance, Plant, validate};
 
 impl Instance {
@@ -34,6 +35,22 @@ impl Plant {
     /// As [`Instance::from_json`].
     pub fn from_json(text: &str) -> Result<Self, InputError> {
         Instance::from_json(text)?.resolve()
+    }
+}
+
+impl PlanFile {
+    /// Reads a plan in the format `lotcut-plan/1`.
+    ///
+    /// # Errors
+    /// Every fault of the text, each at its JSON path.
+    pub fn from_json(text: &str) -> Result<Self, InputError> {
+        let (plan, found) = parse(text)?;
+        found.or(plan)
+    }
+
+    /// The plan in the format `lotcut-plan/1`.
+    pub fn to_json(&self) -> String {
+        layout::print(&serde_json::to_value(self).expect("a plan's keys are strings"))
     }
 }
 

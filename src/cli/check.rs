@@ -1,0 +1,43 @@
+//! `lotcut check`.
+
+use std::path::PathBuf;
+
+use super::{Outcome, output, printed};
+use crate::plant::Figure;
+use crate::{PlanFile, Plant};
+
+/// Price a plan and list every rule that it breaks
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  lotcut check plant.xlsx my-plan.xlsx")]
+pub(super) struct Args {
+    /// The plant: a JSON file, an .xlsx workbook or a folder of CSV files
+    instance: PathBuf,
+    /// The plan: .json, .xlsx or .csv
+    plan: PathBuf,
+    /// Print the result as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub(super) fn run(args: &Args) -> Outcome {
+    let plant = Plant::load(&args.instance)?;
+    let file = PlanFile::load(&args.plan)?;
+    let (_, replay) = file.check(&plant);
+    let (cost, broken) = (replay.costs.total(), replay.violations.iter().map(ToString::to_string));
+    if args.json {
+        let costs: serde_json::Map<_, _> =
+            replay.costs.by_kind().map(|(kind, cost)| (kind.into(), cost.into())).collect();
+        let broken: Vec<_> = broken.collect();
+        let result =
+            serde_json::json!({"valid": replay.is_valid(), "objective": cost, "costs": costs, "broken": broken});
+        output::print(format_args!("{result:#}\n"))?;
+    } else {
+        let mut text = format!("{}, cost {}\n", if replay.is_valid() { "valid" } else { "broken" }, Figure(cost));
+        text.extend(broken.map(|rule| format!("  {rule}\n")));
+        if let Some(stated) = file.objective.filter(|_| !file.costs(cost)) {
+            text += &format!("The file says {}, so the plan or the plant has changed since.\n", Figure(stated));
+        }
+        output::print(text + &printed::costs(&replay))?;
+    }
+    Ok(replay.is_valid())
+}

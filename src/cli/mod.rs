@@ -1,0 +1,70 @@
+//! The command line: arguments, progress and printing. Each command has a file.
+
+mod check;
+mod limits;
+mod output;
+mod printed;
+mod progress;
+mod solve;
+
+use std::process::ExitCode;
+use std::time::Instant;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+/// Whether a command ends with a plan or solution (exit status 0) or without (1), or why it could not run (2).
+type Outcome = Result<bool, Failure>;
+type Failure = Box<dyn std::error::Error>;
+
+/// Plans lots and their sequence on lines and furnaces, and proves how good the plan is.
+#[derive(Parser)]
+#[command(
+    name = "lotcut",
+    version,
+    after_help = "Examples:
+  lotcut new plant.xlsx                         a workbook to fill in
+  lotcut solve plant.xlsx --report plan.html    the best plan, with its charts
+  lotcut check plant.xlsx plan.xlsx             the cost and the broken rules of a plan
+
+Exit status: 0 with a plan, 1 with none or a broken one, 2 for bad input or usage."
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Solve(solve::Args),
+    Check(check::Args),
+    /// Print the script that completes these commands in a shell
+    #[command(after_help = "Example:\n  source <(lotcut completions bash)")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+/// Runs the command that the process's arguments name.
+pub fn main() -> ExitCode {
+    let began = Instant::now();
+    let outcome = match Cli::parse().command {
+        Command::Solve(args) => solve::run(&args, began),
+        Command::Check(args) => check::run(&args),
+        Command::Completions { shell } => completions(shell),
+    };
+    match outcome {
+        Ok(found) => ExitCode::from(u8::from(!found)),
+        Err(failure) => {
+            failure.to_string().lines().for_each(|line| output::note(format_args!("error: {line}")));
+            ExitCode::from(2)
+        }
+    }
+}
+
+fn completions(shell: clap_complete::Shell) -> Outcome {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "lotcut", &mut script);
+    output::print(String::from_utf8(script)?)?;
+    Ok(true)
+}

@@ -1,0 +1,87 @@
+//! Plans as text for a person.
+
+use crate::PlanFile;
+use crate::plant::{Figure, Load, Plan, Plant, Replay, Run, Status};
+
+/// The status, with the cost, bound and gap where there are any.
+pub(super) fn verdict(plant: &Plant, file: &PlanFile) -> String {
+    let status = file.status.unwrap_or(Status::Unknown);
+    let mut text = format!("{}: {status}", plant.name);
+    text += match status {
+        Status::Infeasible => " (proven: no plan keeps every rule)\n",
+        Status::Unknown => " (stopped with neither a plan nor a proof that there is none; allow more time)\n",
+        _ => "\n",
+    };
+    let frozen =
+        file.frozen_periods.map(|count| format!("{count} periods; the status and bound hold under this freeze"));
+    let rows = [
+        ("cost", file.objective.map(|cost| Figure(cost).to_string())),
+        ("bound", file.bound.map(|bound| Figure(bound).to_string())),
+        ("gap", file.gap.map(|gap| format!("{:.2}%", 100.0 * gap))),
+        ("frozen", frozen),
+        ("search", file.seconds.zip(file.nodes).map(|(seconds, nodes)| format!("{seconds:.2} s, {nodes} nodes"))),
+    ];
+    text.extend(rows.into_iter().filter_map(|(label, value)| Some(format!("  {label:<11}{}\n", value?))));
+    text
+}
+
+pub(super) fn costs(replay: &Replay) -> String {
+    let rows = replay.costs.by_kind().filter(|&(_, cost)| cost != 0.0).chain([("total", replay.costs.total())]);
+    rows.fold("\nCosts\n".to_owned(), |text, (kind, cost)| text + &format!("  {kind:<11}{:>12}\n", Figure(cost)))
+}
+
+/// Each line's sequences and each furnace's loads, by period.
+pub(super) fn schedule(plant: &Plant, plan: &Plan, replay: &Replay) -> String {
+    let mut text = String::new();
+    for ((line, schedule), periods) in plant.lines.iter().zip(&plan.lines).zip(&replay.lines) {
+        let name = |item: usize| &plant.products[line.items[item].product].name;
+        let start = schedule.start.map(|item| format!(", set for {} at the start", name(item)));
+        text += &format!("\nLine {}{}\n", line.name, start.unwrap_or_default());
+        for (period, (runs, time)) in schedule.periods.iter().zip(periods).enumerate() {
+            let (used, capacity) = (Figure(time.used), Figure(line.capacity[period]));
+            let overtime =
+                if time.overtime > 1e-7 { format!(", overtime {}", Figure(time.overtime)) } else { String::new() };
+            text += &format!("  Period {}: time {used} of {capacity}{overtime}\n", plant.periods[period]);
+            let run = |run: &Run| {
+                format!(
+                    "{} × {}{}",
+                    name(run.item),
+                    Figure(run.quantity),
+                    if run.continued { " (continued)" } else { "" }
+                )
+            };
+            text += &wrapped(runs.iter().map(run), " →", "idle");
+        }
+    }
+    for ((furnace, schedule), periods) in plant.furnaces.iter().zip(&plan.furnaces).zip(&replay.furnaces) {
+        text += &format!("\nFurnace {}\n", furnace.name);
+        for ((loads, uses), period) in schedule.periods.iter().zip(periods).zip(&plant.periods) {
+            text += &format!("  Period {period}\n");
+            for (number, (Load { material, quantities }, load)) in loads.iter().zip(uses).enumerate() {
+                let full = 100.0 * load.used / furnace.load_capacity.max(f64::MIN_POSITIVE);
+                let cast =
+                    quantities.iter().map(|&(id, made)| format!("{} × {}", plant.products[id].name, Figure(made)));
+                let head = format!("{:>2}. {} {full:3.0}% full:", number + 1, plant.materials[*material]);
+                text += &format!("    {head} {}", wrapped(cast, ",", "nothing").trim_start());
+            }
+        }
+    }
+    text
+}
+
+/// The `steps` on indented lines that fit a terminal.
+fn wrapped(steps: impl Iterator<Item = String>, separator: &str, none: &str) -> String {
+    const WIDTH: usize = 76;
+    let (mut text, mut column) = (String::new(), 0);
+    for step in steps {
+        let width = step.chars().count() + separator.chars().count() + 1;
+        if column > 0 {
+            text += separator;
+            column = if column + width > WIDTH { 0 } else { column };
+            text += if column == 0 { "\n    " } else { " " };
+        }
+        text += &step;
+        column += width;
+    }
+    format!("    {}\n", if text.is_empty() { none } else { &text })
+}

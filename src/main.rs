@@ -1,0 +1,5 @@
+//! The `lotcut` command.
+
+fn main() -> std::process::ExitCode {
+    lotcut::cli::main()
+}
