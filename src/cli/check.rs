@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use super::{Outcome, output, printed};
+use super::{Outcome, output, printed, store};
+use crate::PlanFile;
 use crate::plant::Figure;
-use crate::{PlanFile, Plant};
 
 /// Price a plan and list every rule that it breaks
 #[derive(clap::Args)]
@@ -20,8 +20,8 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args) -> Outcome {
-    let plant = Plant::load(&args.instance)?;
-    let file = PlanFile::load(&args.plan)?;
+    let plant = store::instance(&args.instance)?.resolve()?;
+    let file = PlanFile::load(&args.plan, &plant)?;
     let (_, replay) = file.check(&plant);
     let (cost, broken) = (replay.costs.total(), replay.violations.iter().map(ToString::to_string));
     if args.json {

@@ -1,16 +1,25 @@
 //! The command line: arguments, progress and printing. Each command has a file.
 
 mod check;
+mod convert;
+mod keeper;
 mod limits;
+mod new;
 mod output;
 mod printed;
 mod progress;
+mod report;
+mod roll;
 mod solve;
+mod store;
 
 use std::process::ExitCode;
 use std::time::Instant;
 
 use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::files::json;
+use crate::{Instance, PlanFile};
 
 /// Whether a command ends with a plan or solution (exit status 0) or without (1), or why it could not run (2).
 type Outcome = Result<bool, Failure>;
@@ -37,6 +46,17 @@ struct Cli {
 enum Command {
     Solve(solve::Args),
     Check(check::Args),
+    Report(report::Args),
+    New(new::Args),
+    Convert(convert::Args),
+    Roll(roll::Args),
+    /// Print the JSON Schema of a file format, for editors
+    #[command(after_help = "Example:\n  lotcut schema instance > lotcut.schema.json")]
+    Schema {
+        /// The format
+        #[arg(value_parser = ["instance", "plan"])]
+        of: String,
+    },
     /// Print the script that completes these commands in a shell
     #[command(after_help = "Example:\n  source <(lotcut completions bash)")]
     Completions {
@@ -51,6 +71,11 @@ pub fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Solve(args) => solve::run(&args, began),
         Command::Check(args) => check::run(&args),
+        Command::Report(args) => report::run(&args),
+        Command::New(args) => new::run(&args),
+        Command::Convert(args) => convert::run(&args),
+        Command::Roll(args) => roll::run(&args),
+        Command::Schema { of } => schema(&of),
         Command::Completions { shell } => completions(shell),
     };
     match outcome {
@@ -60,6 +85,11 @@ pub fn main() -> ExitCode {
             ExitCode::from(2)
         }
     }
+}
+
+fn schema(of: &str) -> Outcome {
+    output::print(if of == "plan" { json::schema::<PlanFile>() } else { json::schema::<Instance>() })?;
+    Ok(true)
 }
 
 fn completions(shell: clap_complete::Shell) -> Outcome {

@@ -76,3 +76,17 @@ fn real_path(path: &Path) -> PathBuf {
     let in_real_folder = || Some(whole.parent()?.canonicalize().ok()?.join(whole.file_name()?));
     whole.canonicalize().ok().or_else(in_real_folder).unwrap_or_else(|| whole.clone())
 }
+
+/// Makes a folder of `files` in one step. Only an empty folder can be replaced that way.
+pub(super) fn write_folder(path: &Path, files: &[(String, Vec<u8>)]) -> Result<(), Failure> {
+    let folder = Destination { path: real_path(path) };
+    if folder.path.is_file() || folder.path.read_dir().is_ok_and(|mut entries| entries.next().is_some()) {
+        return Err(folder.failure("it exists and is not an empty folder; name a new one"));
+    }
+    let fill = || {
+        let draft = tempfile::Builder::new().prefix(".lotcut").tempdir_in(folder.path.parent().unwrap_or(path))?;
+        files.iter().try_for_each(|(name, content)| fs::write(draft.path().join(name), content))?;
+        fs::rename(draft.path(), &folder.path)
+    };
+    fill().map_err(|error| folder.failure(error.kind()))
+}

@@ -1,7 +1,7 @@
 //! Plans as text for a person.
 
-use crate::PlanFile;
 use crate::plant::{Figure, Load, Plan, Plant, Replay, Run, Status};
+use crate::{PlanFile, Remedy};
 
 /// The status, with the cost, bound and gap where there are any.
 pub(super) fn verdict(plant: &Plant, file: &PlanFile) -> String {
@@ -12,8 +12,9 @@ pub(super) fn verdict(plant: &Plant, file: &PlanFile) -> String {
         Status::Unknown => " (stopped with neither a plan nor a proof that there is none; allow more time)\n",
         _ => "\n",
     };
-    let frozen =
-        file.frozen_periods.map(|count| format!("{count} periods; the status and bound hold under this freeze"));
+    let frozen = file
+        .frozen_periods
+        .map(|count| format!("the first {count} of the periods; the status and bound hold under this freeze"));
     let rows = [
         ("cost", file.objective.map(|cost| Figure(cost).to_string())),
         ("bound", file.bound.map(|bound| Figure(bound).to_string())),
@@ -25,14 +26,29 @@ pub(super) fn verdict(plant: &Plant, file: &PlanFile) -> String {
     text
 }
 
+pub(super) fn remedies(remedies: &[Remedy]) -> String {
+    if remedies.is_empty() {
+        let advice = "check that each product is on a line or furnace, and can be reached by setups that are allowed";
+        return format!("\nNo change that gives a plan was found in the time left; {advice}.\n");
+    }
+    let mut text = String::new();
+    for (at, Remedy { change, least, shortfalls }) in remedies.iter().enumerate() {
+        let opening = if at == 0 { "There would be a plan with" } else { "Or with" };
+        text += &format!("\n{opening} {change}{}:\n", if *least { ", and no less than this in all" } else { "" });
+        text.extend(shortfalls.iter().map(|short| format!("  {short}\n")));
+    }
+    text
+}
+
 pub(super) fn costs(replay: &Replay) -> String {
     let rows = replay.costs.by_kind().filter(|&(_, cost)| cost != 0.0).chain([("total", replay.costs.total())]);
     rows.fold("\nCosts\n".to_owned(), |text, (kind, cost)| text + &format!("  {kind:<11}{:>12}\n", Figure(cost)))
 }
 
-/// Each line's sequences and each furnace's loads, by period.
-pub(super) fn schedule(plant: &Plant, plan: &Plan, replay: &Replay) -> String {
-    let mut text = String::new();
+/// The costs, then each line's sequences and each furnace's loads by period.
+pub(super) fn plan(plant: &Plant, plan: &Plan) -> String {
+    let replay = plant.replay(plan);
+    let mut text = costs(&replay);
     for ((line, schedule), periods) in plant.lines.iter().zip(&plan.lines).zip(&replay.lines) {
         let name = |item: usize| &plant.products[line.items[item].product].name;
         let start = schedule.start.map(|item| format!(", set for {} at the start", name(item)));

@@ -1,13 +1,18 @@
 //! `lotcut solve`.
 
-use std::path::PathBuf;
-use std::time::Instant;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
+use super::keeper::Keeper;
 use super::limits::{self, Limits};
-use super::output::{self, Destination};
+use super::output;
 use super::progress::Meter;
+use super::store::{self, PlanDestination};
 use super::{Outcome, printed};
-use crate::{PlanFile, Plant, Solver};
+use crate::{Freeze, PlanFile, Progress, Solution, Solver, Status};
+
+/// Whoever is told that there is no plan will wait this long to hear why.
+const DIAGNOSIS_TIME: Duration = Duration::from_secs(20);
 
 /// Find the cheapest plan, with a bound that no plan can beat
 #[derive(clap::Args)]
@@ -26,6 +31,15 @@ pub(super) struct Args {
     /// Keep the best plan so far in this file: .json, .xlsx or .csv
     #[arg(long, value_name = "FILE")]
     plan: Option<PathBuf>,
+    /// Write the plan's charts to this HTML file
+    #[arg(long, value_name = "FILE")]
+    report: Option<PathBuf>,
+    /// Begin from an earlier plan, which is repaired if the data has changed
+    #[arg(long, value_name = "PLAN")]
+    start: Option<PathBuf>,
+    /// Keep the first N periods of that plan as they are
+    #[arg(long, value_name = "N", requires = "start", default_value_t = 0, hide_default_value = true)]
+    freeze: usize,
     /// Show no progress
     #[arg(long, short)]
     quiet: bool,
@@ -34,24 +48,64 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args, began: Instant) -> Outcome {
-    let plant = Plant::load(&args.instance)?;
-    let keeper = args.plan.as_ref().map(|path| Destination::new(path, &[&args.instance])).transpose()?;
+    let stop = limits::stop_on_signal()?;
+    let instance = store::instance(&args.instance)?;
+    let plant = instance.resolve()?;
+    let mut used: Vec<&Path> = [&args.instance].into_iter().chain(&args.start).map(PathBuf::as_path).collect();
+    let plan_file = args.plan.as_ref().map(|path| PlanDestination::new(path, &used)).transpose()?;
+    used.extend(args.plan.as_deref());
+    let report = args.report.as_ref().map(|path| store::report_destination(path, &used)).transpose()?;
+    let earlier =
+        args.start.as_ref().map(|path| PlanFile::load(path, &plant)).transpose()?.map(|file| file.fit(&plant));
+    let freeze = earlier
+        .as_ref()
+        .filter(|_| args.freeze > 0)
+        .map(|plan| Freeze::new(&instance, plan, args.freeze))
+        .transpose()?;
+    let (open, frozen_cost) = freeze.as_ref().map_or((&plant, 0.0), |freeze| (freeze.rest(), freeze.cost()));
+    let whole = |solution| match &freeze {
+        Some(freeze) => freeze.join(solution),
+        None => solution,
+    };
+    let to_file = |solution: &Solution| PlanFile {
+        frozen_periods: freeze.as_ref().map(|_| args.freeze),
+        ..PlanFile::new(&plant, solution)
+    };
+
     let settings = args.limits.settings(began);
     let mut meter = Meter::new(settings.time_limit, args.quiet);
-    let solver = Solver::new(&plant, settings).stop_flag(limits::stop_on_signal()?);
-    let solution = solver.on_progress(move |progress| meter.show(progress)).solve()?;
-
-    let file = PlanFile::new(&plant, &solution);
-    let saved = keeper.map_or(Ok(()), |keeper| keeper.write(file.to_json()));
-    if args.json {
-        output::print(file.to_json())?;
-    } else {
-        let mut text = printed::verdict(&plant, &file);
-        if let Some(plan) = &solution.plan {
-            let replay = plant.replay(plan);
-            text += &(printed::costs(&replay) + &printed::schedule(&plant, plan, &replay));
-        }
-        output::print(text)?;
+    let keeper = plan_file.as_ref().map(|file| Keeper::new(|best| file.write(&plant, &to_file(&whole(best)))));
+    let mut solver = Solver::new(open, settings).stop_flag(stop.clone()).on_progress(move |&progress| {
+        let [objective, bound] = [progress.objective, progress.bound].map(|cost| Some(cost? + frozen_cost));
+        meter.show(&Progress { objective, bound, ..progress });
+    });
+    if let Some(keeper) = &keeper {
+        solver = solver
+            .on_plan(|plan, progress| keeper.offer(plan, progress))
+            .on_progress(|progress| keeper.save_if_due(progress));
     }
-    saved.map(|()| solution.plan.is_some())
+    if let Some(plan) = earlier {
+        solver = solver.start_from(if freeze.is_some() { PlanFile::of_plan(&plant, &plan).fit(open) } else { plan });
+    }
+    let solution = whole(solver.solve()?);
+
+    let mut file = to_file(&solution);
+    let mut text = printed::verdict(&plant, &file);
+    if solution.status == Status::Infeasible {
+        let mut settings = args.limits.settings(began);
+        settings.time_limit = Some(settings.time_limit.map_or(DIAGNOSIS_TIME, |left| left.min(DIAGNOSIS_TIME)));
+        let remedies = open.diagnose(&settings, &stop);
+        file.shortfalls =
+            remedies.iter().take(1).flat_map(|first| &first.shortfalls).map(ToString::to_string).collect();
+        text += &printed::remedies(&remedies);
+    }
+    // One that fails must not keep the plan from the others.
+    let saved = plan_file.as_ref().map_or(Ok(()), |destination| destination.write(&plant, &file));
+    let reported = report.filter(|_| solution.plan.is_some()).map_or(Ok(()), |page| page.write(file.report(&plant)));
+    let shown = output::print(match &solution.plan {
+        _ if args.json => file.to_json(),
+        Some(plan) => text + &printed::plan(&plant, plan),
+        None => text,
+    });
+    saved.and(reported).and(shown).map(|()| solution.plan.is_some())
 }

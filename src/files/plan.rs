@@ -13,7 +13,7 @@ use crate::plant::{
 
 /// The version of the file format.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
-enum Format {
+pub(crate) enum Format {
     #[default]
     #[serde(rename = "lotcut-plan/1")]
     First,
@@ -24,7 +24,7 @@ enum Format {
 #[non_exhaustive]
 pub struct PlanFile {
     #[serde(default)]
-    format: Format,
+    pub(crate) format: Format,
     /// What the search established.
     pub status: Option<Status>,
     /// The plan's cost when it was written.
@@ -146,7 +146,15 @@ impl PlanFile {
     /// The plan and its replay on `plant`. A name that the plant lacks is a broken rule, and its step is left out.
     pub fn check(&self, plant: &Plant) -> (Plan, Replay) {
         let mut names = Names::new(plant);
-        let plan = names.plan(self);
+        let mut plan = names.plan(self);
+        let extra = self.period_names.len().saturating_sub(plant.periods.len());
+        if extra > 0 && self.period_names[extra..] == plant.periods {
+            for name in &self.period_names[..extra] {
+                names.broken(&plant.name, None, format!("{name:?} is not one of its periods"));
+            }
+            plan.lines.iter_mut().for_each(|line| align(&mut line.periods, extra, plant.periods.len()));
+            plan.furnaces.iter_mut().for_each(|furnace| align(&mut furnace.periods, extra, plant.periods.len()));
+        }
         let mut replay = plant.replay(&plan);
         replay.violations.splice(0..0, names.unknown);
         (plan, replay)
@@ -155,10 +163,6 @@ impl PlanFile {
     /// What still applies to a plant that has changed, in the plant's shape: a start for a new search. Periods are
     /// matched by name where the plan has the plant's first, and otherwise by position.
     pub fn fit(&self, plant: &Plant) -> Plan {
-        fn align<T>(periods: &mut Vec<Vec<T>>, past: usize, count: usize) {
-            periods.drain(..past.min(periods.len()));
-            periods.resize_with(count, Vec::new);
-        }
         let past = self.period_names.iter().position(|name| *name == plant.periods[0]).unwrap_or(0);
         let mut plan = Names::new(plant).plan(self);
         for (line, schedule) in plant.lines.iter().zip(&mut plan.lines) {
@@ -172,6 +176,12 @@ impl PlanFile {
         }
         plan
     }
+}
+
+/// Drops the `past` periods, and leaves `count`.
+fn align<T>(periods: &mut Vec<Vec<T>>, past: usize, count: usize) {
+    periods.drain(..past.min(periods.len()));
+    periods.resize_with(count, Vec::new);
 }
 
 /// Looks up a plan's names in a plant.

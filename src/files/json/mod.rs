@@ -83,3 +83,10 @@ fn syntax_error(error: &serde_json::Error) -> InputError {
     };
     InputError::new(format_args!("line {}, column {}", error.line(), error.column()), format_args!("{cause}; {remedy}"))
 }
+
+/// The JSON Schema of a kind of document, for editors.
+#[cfg(feature = "cli")]
+pub(crate) fn schema<T: JsonSchema>() -> String {
+    let draft = schemars::generate::SchemaSettings::draft07();
+    layout::print(draft.into_generator().into_root_schema_for::<T>().as_value())
+}
