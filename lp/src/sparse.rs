@@ -150,6 +150,7 @@ impl Bits {
 /// Sums multiples of sparse vectors, in time that follows their entries.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Accumulator {
+    /// As long as a power of two, so that masking an index proves it in range.
     values: Vec<f64>,
     touched: Vec<u32>,
     count: usize,
@@ -161,7 +162,7 @@ impl Accumulator {
 
     pub(crate) fn reset(&mut self, size: usize) {
         self.values.clear();
-        self.values.resize(size, 0.0);
+        self.values.resize(size.next_power_of_two(), 0.0);
         self.touched.resize(size + 1, 0);
         self.count = 0;
     }
@@ -172,9 +173,10 @@ impl Accumulator {
 
     #[inline(always)]
     pub(crate) fn add(&mut self, vector: &[Entry], factor: f64) {
-        let (values, touched, mut count) = (&mut self.values[..], &mut self.touched[..], self.count);
+        let mask = self.values.len() - 1;
+        let (values, touched, mut count) = (&mut self.values[..=mask], &mut self.touched[..], self.count);
         for entry in vector {
-            let sum = &mut values[entry.index()];
+            let sum = &mut values[entry.index() & mask];
             touched[count] = entry.index;
             count += usize::from(sum.to_bits() == 0);
             *sum = *sum + factor * entry.value + Self::MARK;
@@ -194,6 +196,28 @@ impl Accumulator {
         }
         list.truncate(length);
         self.count = 0;
+    }
+
+    /// Makes `list` the sum of many multiples, without keeping track of what they touch.
+    #[inline(always)]
+    pub(crate) fn combine_densely<'a>(
+        &mut self,
+        multiples: impl Iterator<Item = (&'a [Entry], f64)>,
+        list: &mut Vec<Entry>,
+    ) {
+        let mask = self.values.len() - 1;
+        let values = &mut self.values[..=mask];
+        for (vector, factor) in multiples {
+            vector.iter().for_each(|entry| values[entry.index() & mask] += factor * entry.value);
+        }
+        let (size, mut length) = (self.touched.len() - 1, 0);
+        list.resize(size, Entry::default());
+        let slots = &mut list[..];
+        for (index, value) in values[..size].iter_mut().enumerate() {
+            slots[length] = Entry::new(index, *value);
+            length += usize::from(std::mem::take(value).abs() > 1e-14);
+        }
+        list.truncate(length);
     }
 
     pub(crate) fn clear(&mut self) {

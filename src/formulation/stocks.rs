@@ -34,7 +34,12 @@ impl Stocks {
                 let (at, made) = ([id.index(), period], supply(model, id, period));
                 net -= product.demand[period];
                 most_made += unit
-                    * made.terms.iter().map(|&(col, factor)| factor.max(0.0) * model.columns[col].upper).sum::<f64>();
+                    * made
+                        .terms
+                        .iter()
+                        .filter(|term| term.1 > 0.0)
+                        .map(|&(col, factor)| factor * model.columns[col].upper)
+                        .sum::<f64>();
                 let column = |name, upper: f64| {
                     let upper = if kind == Kind::Implied { (upper + 1e-6).floor() } else { upper / unit };
                     Column { kind, ..Column::continuous(Name::new(name, &at), upper) }

@@ -22,6 +22,9 @@ pub struct Settings {
     pub gap: f64,
     /// The most nodes to solve; 1 stops after the root. Default: no limit.
     pub node_limit: Option<u64>,
+    /// The most [work](crate::Statistics::work): a limit that, unlike the clock, gives the same result in every run.
+    /// Default: no limit.
+    pub work_limit: Option<u64>,
     /// The threads to use. Default: all cores.
     pub threads: usize,
     /// The same seed and thread count give the same run. Default: 0.
@@ -37,7 +40,16 @@ impl Default for Settings {
     fn default() -> Self {
         let threads = std::thread::available_parallelism().map_or(1, usize::from);
         let (time_limit, controls) = (Some(Duration::from_secs(60)), Controls::default());
-        Self { time_limit, gap: 1e-4, node_limit: None, threads, seed: 0, memory_limit: 1 << 30, controls }
+        Self {
+            time_limit,
+            gap: 1e-4,
+            node_limit: None,
+            work_limit: None,
+            threads,
+            seed: 0,
+            memory_limit: 1 << 30,
+            controls,
+        }
     }
 }
 
@@ -48,7 +60,7 @@ impl Settings {
             clock: Clock::start(self.time_limit, stop),
             gap: self.gap,
             nodes: self.node_limit.unwrap_or(u64::MAX),
-            work: u64::MAX,
+            work: self.work_limit.unwrap_or(u64::MAX),
             memory: self.memory_limit,
             threads: self.threads,
             seed: self.seed,

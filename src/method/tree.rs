@@ -83,6 +83,7 @@ pub(super) fn solve(mut solver: Solver, mut options: Options) -> Result<Solution
         search.can_refine = may_refine && walks.is_relaxation();
         let (ended_early, outcome) = (search.can_refine, search.run(&mut solver.observers));
         statistics.absorb(&outcome.statistics);
+        options.work = options.work.saturating_sub(outcome.statistics.work);
         options.nodes = options.nodes.saturating_sub(outcome.statistics.nodes);
         if outcome.ending != Ending::Unresolved || !ended_early {
             break outcome;

@@ -164,7 +164,7 @@ impl Kernel {
             self.multiplier[entry.index()] = entry.value;
             remove(&mut self.rows[entry.index()], column);
             self.work += 8 + self.rows[entry.index()].len() as u64 / 4;
-            factors.lower.entries.push(Entry::new(self.row_names[entry.index()], entry.value));
+            factors.lower.vectors.entries.push(Entry::new(self.row_names[entry.index()], entry.value));
         }
         factors.push_pivot(self.row_names[row], self.positions[column], pivot);
         for &other in &beside {
@@ -248,7 +248,7 @@ impl Kernel {
             for place in rank + 1..size {
                 own[place] /= pivot;
                 if own[place].abs() > TINY {
-                    factors.lower.entries.push(Entry::new(self.row_names[rows[place]], own[place]));
+                    factors.lower.vectors.entries.push(Entry::new(self.row_names[rows[place]], own[place]));
                 }
             }
             factors.push_pivot(self.row_names[rows[rank]], self.positions[column], pivot);

@@ -36,7 +36,7 @@ impl Factors {
         self.row_of_slot.push(row as u32);
         self.position_of_slot.push(position as u32);
         self.inverse_pivot.push(value.recip());
-        self.lower.close();
+        self.lower.vectors.close();
     }
 
     fn begin(&mut self, size: usize) {
@@ -48,8 +48,8 @@ impl Factors {
         self.row_of_slot.clear();
         self.position_of_slot.clear();
         self.inverse_pivot.clear();
-        self.lower.clear();
-        self.upper.clear();
+        self.lower.vectors.clear();
+        self.upper.vectors.clear();
     }
 }
 
@@ -91,26 +91,26 @@ impl Markowitz {
         if factors.row_of_slot.len() < size {
             return Err(open(&factors.slot_of_position).into_iter().zip(open(&factors.slot_of_row)).collect());
         }
-        factors.upper.start.resize(logicals + 1, 0);
+        factors.upper.vectors.start.resize(logicals + 1, 0);
         for slot in logicals..size {
             let position = factors.position_of_slot[slot] as usize;
             for entry in columns.get(basic[position] as usize) {
                 let above = factors.slot_of_row[entry.index()] as usize;
                 if above < slot.min(singletons) {
-                    factors.upper.entries.push(Entry::new(above, entry.value));
+                    factors.upper.vectors.entries.push(Entry::new(above, entry.value));
                 }
             }
             if slot >= singletons {
-                factors.upper.entries.extend(self.kernel.upper_part(position));
+                factors.upper.vectors.entries.extend(self.kernel.upper_part(position));
             }
-            factors.upper.close();
+            factors.upper.vectors.close();
         }
-        for entry in &mut factors.lower.entries {
+        for entry in &mut factors.lower.vectors.entries {
             *entry = Entry::new(factors.slot_of_row[entry.index()] as usize, entry.value);
         }
         factors.index();
-        factors.build_work =
-            work + (30 * size + 10 * (factors.upper.entries.len() + factors.lower.entries.len())) as u64;
+        factors.build_work = work
+            + (30 * size + 10 * (factors.upper.vectors.entries.len() + factors.lower.vectors.entries.len())) as u64;
         Ok(factors.build_work)
     }
 
@@ -149,7 +149,7 @@ impl Markowitz {
             let Some(&pivot) = last.filter(|e| e.value.abs() > SMALLEST_PIVOT) else { continue };
             for entry in active.get(pivot.index()) {
                 if entry.index() != row as usize && factors.slot_of_row[entry.index()] == OPEN {
-                    factors.lower.entries.push(Entry::new(entry.index(), entry.value / pivot.value));
+                    factors.lower.vectors.entries.push(Entry::new(entry.index(), entry.value / pivot.value));
                     count[entry.index()] -= 1;
                     if count[entry.index()] == 1 {
                         queue.push(entry.index() as u32);

@@ -56,7 +56,7 @@ fn both_solves_agree_with_a_dense_lu_through_many_updates() {
             assert!((dense(size, &column) - &expected).amax() < 1e-8 * (1.0 + expected.amax()), "seed {seed}");
             let position = expected.iamax();
             let unit = [Entry::new(position, 1.0)];
-            factors.btran(&mut sweep, Purpose::Pivot, &unit, &mut row);
+            factors.btran(&mut sweep, &unit, &mut row);
             let expected_row = matrix.transpose().lu().solve(&dense(size, &unit)).unwrap();
             assert!((dense(size, &row) - &expected_row).amax() < 1e-8 * (1.0 + expected_row.amax()), "seed {seed}");
             factors.update(&sweep, position, expected[position]);

@@ -4,7 +4,6 @@ use std::sync::atomic::Ordering;
 use std::time::Instant;
 
 use super::{DUAL_TOLERANCE, Limits, PRIMAL_TOLERANCE, Simplex, Status};
-use crate::lu::Purpose;
 
 /// Each round ends with a smaller error than it began with, unless the problem is too ill-conditioned to solve.
 const ROUNDS: usize = 20;
@@ -66,7 +65,7 @@ impl Simplex {
             self.refactor();
             return;
         }
-        self.absorb_moves(Purpose::Flips);
+        self.absorb_moves();
         if !self.state.duals_known {
             self.compute_duals();
         }

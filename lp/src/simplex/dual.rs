@@ -76,7 +76,7 @@ impl Simplex {
             });
             self.sweep.work += seen;
             let position = best?;
-            self.solve_row(position, Purpose::Pivot);
+            self.solve_row(position);
             let exact = self.scratch.inverse_row.iter().map(|e| e.value * e.value).sum::<f64>().clamp(1e-30, 1e30);
             if std::mem::replace(&mut self.state.weight[position], exact) >= 0.25 * exact || exact.is_nan() {
                 return Some(position);
@@ -121,7 +121,7 @@ impl Simplex {
         }
         if room > 0.0 {
             (0..self.ratio_test.flips()).for_each(|at| self.flip(self.ratio_test.flipped(at)));
-            self.absorb_moves(Purpose::Flips);
+            self.absorb_moves();
         }
         self.update_weights(position, pivot);
         self.pivot(position, entering, pivot, above);
@@ -143,7 +143,7 @@ impl Simplex {
             10..20 => 3e-8,
             _ => 1e-6,
         };
-        self.sweep.work += 3 * row.len() as u64;
+        self.sweep.work += 5 * row.len() as u64 / 2;
         self.ratio_test.choose(state, row, excess, least_pivot)
     }
 
@@ -152,16 +152,18 @@ impl Simplex {
         let (state, scratch) = (&mut self.state, &mut self.scratch);
         let own = state.weight[position] / (pivot * pivot);
         if scratch.pivot_column.len() > 1 {
-            state.factors.ftran(&mut self.sweep, Purpose::Weights, &scratch.inverse_row, &mut scratch.solved);
-            scratch.solved.iter().for_each(|e| scratch.dense[e.index()] = e.value);
+            state.factors.ftran(&mut self.sweep, Purpose::Other, &scratch.inverse_row, &mut scratch.solved);
+            let dense = &mut scratch.dense[..];
+            let weights = &mut state.weight[..dense.len()];
+            scratch.solved.iter().for_each(|e| dense[e.index()] = e.value);
             let cross = -2.0 / pivot;
             for entry in &scratch.pivot_column {
-                let weight = &mut state.weight[entry.index()];
-                let updated = *weight + entry.value * (entry.value * own + cross * scratch.dense[entry.index()]);
+                let weight = &mut weights[entry.index()];
+                let updated = *weight + entry.value * (entry.value * own + cross * dense[entry.index()]);
                 *weight = if updated > LEAST_WEIGHT { updated } else { LEAST_WEIGHT };
             }
-            scratch.solved.iter().for_each(|e| scratch.dense[e.index()] = 0.0);
-            self.sweep.work += 2 * (scratch.solved.len() + scratch.pivot_column.len()) as u64;
+            scratch.solved.iter().for_each(|e| dense[e.index()] = 0.0);
+            self.sweep.work += (scratch.solved.len() + scratch.pivot_column.len()) as u64;
         }
         state.weight[position] = own.max(LEAST_WEIGHT);
     }

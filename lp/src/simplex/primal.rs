@@ -3,7 +3,6 @@
 
 use super::driver::Budget;
 use super::{DUAL_TOLERANCE, PRIMAL_TOLERANCE, Simplex, Status};
-use crate::lu::Purpose;
 
 const LEAST_PIVOT: f64 = 1e-9;
 
@@ -26,10 +25,10 @@ impl Simplex {
             let mut doubt = false;
             if self.state.range(entering) <= step && self.state.range(entering).is_finite() {
                 self.flip(entering);
-                self.absorb_moves(Purpose::Flips);
+                self.absorb_moves();
                 self.iterations += 1;
             } else if let Some((position, pivot)) = blocking {
-                self.solve_row(position, Purpose::Pivot);
+                self.solve_row(position);
                 self.price_row();
                 let in_row = self.scratch.pivot_row.iter().find(|e| e.index() == entering).map_or(0.0, |e| e.value);
                 doubt = !fresh && (in_row - pivot).abs() > 1e-7 * pivot.abs();

@@ -5,7 +5,6 @@
 //! factors. The scale factors are powers of two, so this is the arithmetic of the stated rows, bit for bit.
 
 use super::{DUAL_TOLERANCE, Simplex};
-use crate::lu::Purpose;
 use crate::sparse::Entry;
 use crate::{Col, Row};
 
@@ -104,7 +103,7 @@ impl Simplex {
     pub fn tableau_multipliers(&mut self, col: Col) -> Option<Vec<(Row, f64)>> {
         self.catch_up();
         let position = self.state.is_basic(col.index()).then(|| self.state.position[col])?;
-        self.solve_row(position as usize, Purpose::Flips);
+        self.solve_row(position as usize);
         let stated = |e: &Entry| (Row::new(e.index()), e.value * self.row_scale[e.index()] * self.column_scale[col]);
         Some(self.scratch.inverse_row.iter().map(stated).collect())
     }

@@ -39,11 +39,12 @@ impl RatioTest {
         if self.breakpoints.len() < row.len() {
             self.breakpoints.resize(row.len(), Breakpoint::default());
         }
-        let mut count = 0;
+        let (directions, points, mut count) = (&state.direction[..], &mut self.breakpoints[..], 0);
+        let reduced = &state.reduced[..directions.len()];
         for entry in row {
-            let direction = f64::from(state.direction[entry.index()]);
-            let (rate, room) = (entry.value * sign * direction, state.reduced[entry.index()] * direction);
-            self.breakpoints[count] = Breakpoint { variable: entry.index() as u32, rate, room };
+            let direction = f64::from(directions[entry.index()]);
+            let (rate, room) = (entry.value * sign * direction, reduced[entry.index()] * direction);
+            points[count] = Breakpoint { variable: entry.index() as u32, rate, room };
             count += usize::from(rate > least_pivot);
         }
         if count == 0 {

@@ -104,20 +104,23 @@ impl State {
 
     #[inline(always)]
     pub(super) fn check(&mut self, position: usize) {
-        let variable = self.basic[position] as usize;
-        let (below, above) = (self.lower[variable] - self.value[variable], self.value[variable] - self.upper[variable]);
-        let violation = if below > above { below } else { above };
-        self.violation[position] = violation;
-        self.violated.set(position, violation > PRIMAL_TOLERANCE);
+        self.step(&[Entry::new(position, 0.0)], 0.0);
     }
 
     /// Subtracts a multiple of `column` from the basic values.
-    #[inline]
+    #[inline(always)]
     pub(super) fn step(&mut self, column: &[Entry], length: f64) {
+        // With the lists cut to equal lengths, each index is checked once.
+        let (variables, rows) = (self.value.len(), self.basic.len());
+        let (values, lower, upper) = (&mut self.value[..], &self.lower[..variables], &self.upper[..variables]);
+        let (basic, violations) = (&self.basic[..], &mut self.violation[..rows]);
         for entry in column {
-            let variable = self.basic[entry.index()] as usize;
-            self.value[variable] -= length * entry.value;
-            self.check(entry.index());
+            let (position, variable) = (entry.index(), basic[entry.index()] as usize);
+            let value = values[variable] - length * entry.value;
+            let (below, above) = (lower[variable] - value, value - upper[variable]);
+            let violation = if below > above { below } else { above };
+            (values[variable], violations[position]) = (value, violation);
+            self.violated.set(position, violation > PRIMAL_TOLERANCE);
         }
     }
 
@@ -194,7 +197,7 @@ impl Simplex {
         }
         let State { basic, value, .. } = &mut self.state;
         basic.iter().for_each(|&variable| value[variable as usize] = 0.0);
-        self.absorb_moves(Purpose::Whole);
+        self.absorb_moves();
         (0..self.rows()).for_each(|position| self.state.check(position));
         self.state.sum_objective();
         self.state.drift = 0;
@@ -210,14 +213,14 @@ impl Simplex {
         }
     }
 
-    pub(super) fn absorb_moves(&mut self, purpose: Purpose) {
+    pub(super) fn absorb_moves(&mut self) {
         let scratch = &mut self.scratch;
         if scratch.moved.is_empty() {
             return;
         }
         scratch.rhs.clear();
         scratch.moved.drain_into(&mut scratch.rhs);
-        self.state.factors.ftran(&mut self.sweep, purpose, &scratch.rhs, &mut scratch.solved);
+        self.state.factors.ftran(&mut self.sweep, Purpose::Other, &scratch.rhs, &mut scratch.solved);
         self.state.step(&scratch.solved, 1.0);
         self.sweep.work += 4 * (scratch.rhs.len() + scratch.solved.len()) as u64;
     }
@@ -227,7 +230,7 @@ impl Simplex {
         let costs = state.basic.iter().enumerate().map(|(at, &variable)| Entry::new(at, state.cost[variable as usize]));
         scratch.rhs.clear();
         scratch.rhs.extend(costs.filter(|e| e.value != 0.0));
-        state.factors.btran(&mut self.sweep, Purpose::Whole, &scratch.rhs, &mut scratch.solved);
+        state.factors.btran(&mut self.sweep, &scratch.rhs, &mut scratch.solved);
         state.reduced.copy_from_slice(&state.cost);
         for dual in &scratch.solved {
             let row = self.matrix.priced_part(dual.index());
@@ -257,7 +260,7 @@ impl Simplex {
                 feasible = false;
             }
         }
-        self.absorb_moves(Purpose::Flips);
+        self.absorb_moves();
         self.state.sum_objective();
         self.state.dual_feasible = feasible;
         self.sweep.work += self.variables() as u64;
@@ -285,26 +288,26 @@ impl Simplex {
     }
 
     /// Computes the row of the inverse basis at `position`.
-    pub(super) fn solve_row(&mut self, position: usize, purpose: Purpose) {
+    pub(super) fn solve_row(&mut self, position: usize) {
         let unit = [Entry::new(position, 1.0)];
-        self.state.factors.btran(&mut self.sweep, purpose, &unit, &mut self.scratch.inverse_row);
+        self.state.factors.btran(&mut self.sweep, &unit, &mut self.scratch.inverse_row);
     }
 
     /// Multiplies that row into the matrix.
     pub(super) fn price_row(&mut self) {
         let (scratch, state) = (&mut self.scratch, &self.state);
-        scratch.pivot_row.clear();
-        let mut work = 0;
-        for entry in &scratch.inverse_row {
-            let row = self.matrix.priced_part(entry.index());
-            scratch.by_column.add(row, entry.value);
-            work += 4 + row.len();
-            if !state.is_basic(self.columns + entry.index()) {
-                scratch.pivot_row.push(Entry::new(self.columns + entry.index(), entry.value));
-            }
+        let rows = scratch.inverse_row.iter().map(|entry| (self.matrix.priced_part(entry.index()), entry.value));
+        let entries: usize = rows.clone().map(|(row, _)| row.len()).sum();
+        if entries > self.columns {
+            scratch.by_column.combine_densely(rows, &mut scratch.pivot_row);
+        } else {
+            scratch.pivot_row.clear();
+            rows.for_each(|(row, factor)| scratch.by_column.add(row, factor));
+            scratch.by_column.drain_into(&mut scratch.pivot_row);
         }
-        scratch.by_column.drain_into(&mut scratch.pivot_row);
-        self.sweep.work += (work + 3 * scratch.pivot_row.len()) as u64;
+        let logicals = scratch.inverse_row.iter().map(|entry| Entry::new(self.columns + entry.index(), entry.value));
+        scratch.pivot_row.extend(logicals.filter(|logical| !state.is_basic(logical.index())));
+        self.sweep.work += (entries / 2 + entries.min(self.columns) + 6 * scratch.inverse_row.len()) as u64;
     }
 
     /// Computes the entering variable's column in terms of the basis.
@@ -323,7 +326,8 @@ impl Simplex {
         let (primal_step, dual_step) = ((state.value[leaving] - bound) / pivot, state.reduced[entering] / pivot);
         state.objective += primal_step * state.reduced[entering];
         if dual_step != 0.0 {
-            self.scratch.pivot_row.iter().for_each(|e| state.reduced[e.index()] -= dual_step * e.value);
+            let reduced = &mut state.reduced[..];
+            self.scratch.pivot_row.iter().for_each(|e| reduced[e.index()] -= dual_step * e.value);
         }
         state.reduced[leaving] = -dual_step;
         state.step(&self.scratch.pivot_column, primal_step);
@@ -333,6 +337,6 @@ impl Simplex {
         self.exchange(position, entering, leave_at_upper);
         self.state.check(position);
         self.iterations += 1;
-        self.sweep.work += 100 + 4 * self.scratch.pivot_column.len() as u64;
+        self.sweep.work += 100 + 3 * self.scratch.pivot_column.len() as u64;
     }
 }
