@@ -15,6 +15,8 @@ use crate::tree::{Attempt, Heuristic, Timing};
 const HOTTEST: f64 = 0.25;
 const MILDEST: f64 = 0.02;
 const COLDEST: f64 = 0.003;
+/// On the plants measured it gains more for its work than any one kind of sub-tree.
+const WEIGHT: f64 = 3.0;
 /// The first cycle's moves for each visit, and the growth from one cycle to the next.
 const FIRST_CYCLE: f64 = 12.0;
 const GROWTH: f64 = 1.5;
@@ -155,7 +157,7 @@ impl Heuristic<Walks> for Annealing {
     }
 
     fn weight(&self) -> f64 {
-        3.0
+        WEIGHT
     }
 
     fn run(&mut self, attempt: &mut Attempt<Walks>) {

@@ -32,7 +32,7 @@ pub struct Schedule {
     pub every: u32,
     /// Whether it sees fractional points, or only whole ones.
     pub fractional: bool,
-    /// Whether it runs less often below the root while it finds nothing.
+    /// Whether it runs less often while it does not pay.
     pub adaptive: bool,
 }
 
@@ -42,7 +42,7 @@ impl Schedule {
     /// At every node while that pays, and less often otherwise.
     pub const ADAPTIVE: Self = Self { adaptive: true, ..Self::EVERYWHERE };
     /// At the root alone.
-    pub const ROOT: Self = Self { depth: 0, ..Self::EVERYWHERE };
+    pub const ROOT: Self = Self { depth: 0, ..Self::ADAPTIVE };
 
     fn set(&mut self, field: &str, value: &str) -> Result<(), String> {
         match field {

@@ -57,7 +57,7 @@ impl<F: Formulation> Heuristic<F> for AroundTheLp {
             return attempt.spend(enough / 4);
         }
         self.runs += 1;
-        let verdict = attempt.search_within(&restriction, 4 * enough);
+        let verdict = attempt.search_within(&restriction, (4 * enough).min(2 * attempt.budget()));
         self.extra = (self.extra + if verdict.exhausted { -0.1 } else { 0.1 }).clamp(0.0, 0.7);
     }
 }

@@ -7,6 +7,8 @@ use super::kit::{Family, Kit};
 use super::ledger::Ledger;
 use super::plugin::Formulation;
 
+const FIRST_WAIT: f64 = 1.0;
+
 /// What a thread may do in one round.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Allowance {
@@ -32,6 +34,9 @@ impl<'a, F: Formulation> Worker<'a, F> {
         if charter.nested {
             kit.background.clear();
         }
+        // A heuristic of little weight waits for its first turn too.
+        let size = 1000.0 * charter.formulation.model().columns.len() as f64;
+        kit.background.iter().for_each(|(family, heuristic)| kit.paces[*family].turn = FIRST_WAIT * size / heuristic.weight().powi(2));
         Self { kit, ledger, explorer: None, tree_work: 0, heuristic_work: 0, credit: 0.0 }
     }
 

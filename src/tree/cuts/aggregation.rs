@@ -8,18 +8,24 @@ use super::{Found, View};
 use crate::tree::kit::Family;
 
 const MOST_TABLEAU_ROWS: usize = 150;
+const WORK_PER_VARIABLE: u64 = 1500;
 const LONGEST_PATH: usize = 6;
 /// A row with more slack than this seldom gives a violated cut.
 const TIGHT: f64 = 1e-6;
 
 /// The work that one family may take in a round: some multiple of what it took to read the LP.
 fn allowance(space: &Space) -> u64 {
-    space.work + 2_000_000 + 3000 * space.variables.len() as u64
+    space.work + 1_000_000 + WORK_PER_VARIABLE * space.variables.len() as u64
 }
 
 pub(super) fn tableau_rows(view: &mut View, space: &mut Space, found: &mut Found) {
     let mut sums = Vec::new();
-    for candidate in view.candidates.iter().take(10 * MOST_TABLEAU_ROWS) {
+    let (mut candidates, lp_work) = (view.candidates.to_vec(), view.relaxation.lp.work());
+    candidates.sort_by(|a, b| b.score.total_cmp(&a.score));
+    for candidate in candidates {
+        if view.relaxation.lp.work() - lp_work > (allowance(space) - space.work) / 2 {
+            break;
+        }
         let fraction = candidate.value - candidate.value.floor();
         if let Some(multipliers) = view.relaxation.lp.tableau_multipliers(candidate.col) {
             let promise = fraction * (1.0 - fraction) / (1.0 + multipliers.len() as f64).sqrt();

@@ -41,28 +41,26 @@ impl GeneralCuts {
         &mut self,
         view: &mut View,
         due: [bool; 6],
-        mut count: impl FnMut(Family, Instant),
+        mut count: impl FnMut(Family, Instant, u64),
     ) -> Found {
         let [gomory, mir, mixing, cover, clique, implied] = due;
         let (mut found, mut space) = (Found::new(), Space::new(view));
-        let mut timed = |family, search: &mut dyn FnMut()| {
-            let began = Instant::now();
-            search();
-            count(family, began);
-        };
-        if gomory {
-            timed(Family::GOMORY, &mut || aggregation::tableau_rows(view, &mut space, &mut found));
-        }
-        if mir || mixing {
-            let family = if mir { Family::MIR } else { Family::MIXING };
-            timed(family, &mut || aggregation::paths(view, &mut space, mir, mixing, &mut found));
-        }
-        if cover {
-            timed(Family::COVER, &mut || aggregation::single_rows(view, &mut space, &mut found));
-        }
-        if clique || implied {
-            let family = if clique { Family::CLIQUE } else { Family::IMPLIED_BOUND };
-            timed(family, &mut || implications::separate(view, clique, implied, &mut found));
+        let first = |family, is_due, other| if is_due { family } else { other };
+        let searches = [
+            (Family::GOMORY, gomory),
+            (first(Family::MIR, mir, Family::MIXING), mir || mixing),
+            (Family::COVER, cover),
+            (first(Family::CLIQUE, clique, Family::IMPLIED_BOUND), clique || implied),
+        ];
+        for (family, _) in searches.into_iter().filter(|search| search.1) {
+            let (began, work) = (Instant::now(), space.work + view.domain.work + view.relaxation.lp.work());
+            match family {
+                Family::GOMORY => aggregation::tableau_rows(view, &mut space, &mut found),
+                Family::MIR | Family::MIXING => aggregation::paths(view, &mut space, mir, mixing, &mut found),
+                Family::COVER => aggregation::single_rows(view, &mut space, &mut found),
+                _ => implications::separate(view, clique, implied, &mut found),
+            }
+            count(family, began, space.work + view.domain.work + view.relaxation.lp.work() - work);
         }
         self.work += space.work;
         found

@@ -18,6 +18,9 @@ const ROOT_PATIENCE: usize = 3;
 const ROOT_GAIN: f64 = 0.015;
 /// A node stops when a round gains less than this share of its gap.
 const NODE_GAIN: f64 = 0.03;
+/// A general family may take this share of the work, and this much more for each whole gap that it has closed.
+const GENERAL_SHARE: f64 = 0.05;
+const GENERAL_REWARD: f64 = 1.0;
 /// A sub-tree has its parent's cuts, and little time.
 const NESTED_ROUNDS: usize = 8;
 
@@ -131,7 +134,12 @@ impl Explorer {
     }
 
     fn call_general<F: Formulation>(&mut self, turn: &mut Turn<F>, active: &Active, found: &mut Vec<Violated>) {
-        let due = GENERAL_FAMILIES.map(|family| turn.kit.paces[family].is_due(active.node.depth, self.nodes, false));
+        let gap = (turn.target() - active.objective).min(active.objective.abs()).max(f64::MIN_POSITIVE);
+        let due = GENERAL_FAMILIES.map(|family| {
+            let (pace, gained) = (&mut turn.kit.paces[family], turn.ledger.statistics.plugins[family].bound_gained);
+            let earned = (GENERAL_SHARE + GENERAL_REWARD * gained / (gap + gained)) * self.spent as f64;
+            (!pace.schedule.adaptive || pace.work as f64 <= earned) && pace.is_due(active.node.depth, self.nodes, false)
+        });
         if !due.contains(&true) {
             return;
         }
@@ -145,7 +153,10 @@ impl Explorer {
             candidates: &self.candidates,
             clock: turn.charter.clock,
         };
-        let rows = self.general.separate(&mut view, due, |family, began| turn.ledger.count_call(family, began));
+        let rows = self.general.separate(&mut view, due, |family, began, work| {
+            turn.ledger.count_call(family, began);
+            turn.kit.paces[family].work += work;
+        });
         for (family, row) in rows {
             if stage.witness.as_ref().is_some_and(|witness| !row.holds(witness)) {
                 turn.ledger.blame(|| {
