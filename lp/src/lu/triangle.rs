@@ -1,0 +1,180 @@
+//! One triangular factor with a unit diagonal, and the working vector that is swept through it.
+//!
+//! A solve begins hyper-sparse: a bit set holds the slots that may be nonzero, and only those are visited. That gives
+//! the order of a depth-first search for a sixty-fourth of the cost of a full sweep. But each visit costs a few
+//! mispredicted branches, so once the vector fills in, the rest of the factor is run as one stream of multiply-adds
+//! with no branch at all.
+
+use crate::sparse::{Bits, Entry, Packed, clone_in_place};
+
+/// Smaller values are rounding noise.
+pub(super) const TINY: f64 = 1e-14;
+/// A solve turns dense after one visit for this many entries and slots of the factor.
+const VISIT_COST: usize = 64;
+/// With longer vectors than this on average, skipping those of the zeros beats the stream.
+const LONG: usize = 10;
+
+/// The vector being solved for, by slots. It is zero between solves.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Vector {
+    /// As long as a power of two, so that masking an index proves it in range.
+    pub(super) values: Vec<f64>,
+    /// Meaningless while it is dense.
+    pub(super) live: Bits,
+    pub(super) dense: bool,
+    pub(super) work: u64,
+}
+
+impl Vector {
+    #[inline(always)]
+    pub(super) fn subtract(&mut self, vector: &[Entry], factor: f64) {
+        let mask = self.values.len() - 1;
+        let values = &mut self.values[..=mask];
+        if self.dense {
+            vector.iter().for_each(|entry| values[entry.index() & mask] -= factor * entry.value);
+        } else {
+            for entry in vector {
+                values[entry.index() & mask] -= factor * entry.value;
+                self.live.insert(entry.index());
+            }
+        }
+        self.work += 6 + vector.len() as u64 / 2;
+    }
+
+    #[inline(always)]
+    pub(super) fn set(&mut self, slot: usize, value: f64) {
+        self.values[slot] = value;
+        self.live.set(slot, value != 0.0);
+    }
+
+    /// With two running sums, as one would wait for each addition.
+    #[inline(always)]
+    pub(super) fn dot(&self, vector: &[Entry]) -> f64 {
+        let mask = self.values.len() - 1;
+        let (values, (pairs, rest)) = (&self.values[..=mask], vector.as_chunks::<2>());
+        let (mut even, mut odd) = (rest.first().map_or(0.0, |e| e.value * values[e.index() & mask]), 0.0);
+        for [first, second] in pairs {
+            even += first.value * values[first.index() & mask];
+            odd += second.value * values[second.index() & mask];
+        }
+        even + odd
+    }
+
+    /// Lists what `read` makes of each slot below `end`, leaving out the noise.
+    #[inline(always)]
+    pub(super) fn gather(&mut self, end: usize, list: &mut Vec<Entry>, mut read: impl FnMut(usize, &mut f64) -> Entry) {
+        let most = if self.dense { end } else { self.live.words.iter().map(|word| word.count_ones() as usize).sum() };
+        list.resize(most, Entry::default());
+        let (slots, mut length) = (&mut list[..], 0);
+        let mut keep = |slot: usize, value: &mut f64| {
+            let entry = read(slot, value);
+            slots[length] = entry;
+            length += usize::from(entry.value.abs() > TINY);
+        };
+        if self.dense {
+            self.values[..end].iter_mut().enumerate().for_each(|(slot, value)| keep(slot, value));
+        } else {
+            self.live.for_each(|slot| keep(slot, &mut self.values[slot]));
+        }
+        list.truncate(length);
+        self.work += (most + end / 32) as u64;
+    }
+}
+
+/// For each slot, what its value subtracts from the slots on one side of it.
+#[derive(Debug, Default)]
+pub(super) struct Triangle {
+    pub(super) vectors: Packed,
+    /// For each entry, the slot whose vector it is in.
+    sources: Vec<u32>,
+    /// The slots whose vectors are not empty.
+    active: Bits,
+}
+
+clone_in_place!(Triangle { vectors, sources, active });
+
+impl Triangle {
+    /// Completes freshly built vectors, multiplying each by its slot's `scale`.
+    pub(super) fn finish(&mut self, scale: Option<&[f64]>) {
+        let Self { vectors, sources, active } = self;
+        // Each vector's start is marked, and a running sum spreads the marks without a branch.
+        sources.clear();
+        sources.resize(vectors.entries.len() + 1, 0);
+        active.reset(vectors.len());
+        for (slot, ends) in vectors.start.windows(2).enumerate() {
+            sources[ends[1] as usize] += 1;
+            active.set(slot, ends[0] < ends[1]);
+        }
+        let mut slot = 0;
+        for (source, entry) in sources.iter_mut().zip(&mut vectors.entries) {
+            slot += *source;
+            *source = slot;
+            entry.value *= scale.map_or(1.0, |scale| scale[slot as usize]);
+        }
+    }
+
+    /// Keeps a slot from passing anything on.
+    pub(super) fn retire(&mut self, slot: usize) {
+        if slot < self.vectors.len() {
+            let range = self.vectors.range(slot);
+            self.vectors.entries[range].iter_mut().for_each(|entry| entry.value = 0.0);
+            self.active.set(slot, false);
+        }
+    }
+
+    /// Solves with the slots in rising order, or in falling order.
+    #[inline(never)]
+    pub(super) fn solve<const RISING: bool>(&self, vector: &mut Vector) {
+        let slots = self.vectors.len();
+        let rest = match vector.dense {
+            true => 0..slots,
+            false => match self.visit::<RISING>(vector) {
+                None => return,
+                Some(next) if RISING => next..slots,
+                Some(next) => 0..next + 1,
+            },
+        };
+        vector.dense = true;
+        if self.vectors.entries.len() > LONG * slots {
+            let pass_on = |slot: usize| {
+                if vector.values[slot].abs() > TINY {
+                    vector.subtract(self.vectors.get(slot), vector.values[slot]);
+                }
+            };
+            return if RISING { rest.for_each(pass_on) } else { rest.rev().for_each(pass_on) };
+        }
+        let range = self.vectors.start[rest.start] as usize..self.vectors.start[rest.end] as usize;
+        vector.work += range.len() as u64 / 2;
+        let (mask, steps) =
+            (vector.values.len() - 1, self.vectors.entries[range.clone()].iter().zip(&self.sources[range]));
+        let values = &mut vector.values[..=mask];
+        let step = |(entry, &source): (&Entry, &u32)| {
+            values[entry.index() & mask] -= entry.value * values[source as usize & mask]
+        };
+        if RISING { steps.for_each(step) } else { steps.rev().for_each(step) }
+    }
+
+    /// The hyper-sparse part. Returns the slot to go on from if it gave up.
+    #[inline(always)]
+    fn visit<const RISING: bool>(&self, vector: &mut Vector) -> Option<usize> {
+        let (blocks, slots) = (self.active.words.len(), self.vectors.len());
+        let mut visits = 4 + (self.vectors.entries.len().min(LONG * slots) + slots) / VISIT_COST;
+        vector.work += blocks as u64;
+        for block in (0..blocks).map(|step| if RISING { step } else { blocks - 1 - step }) {
+            let mut ahead = self.active.words[block];
+            while vector.live.words[block] & ahead != 0 {
+                let word = vector.live.words[block] & ahead;
+                let bit = if RISING { word.trailing_zeros() } else { word.ilog2() };
+                let slot = block * 64 + bit as usize;
+                if visits == 0 {
+                    return Some(slot);
+                }
+                (ahead, visits) = (ahead ^ 1 << bit, visits - 1);
+                if vector.values[slot].abs() > TINY {
+                    vector.subtract(self.vectors.get(slot), vector.values[slot]);
+                }
+            }
+        }
+        None
+    }
+}
