@@ -27,6 +27,7 @@ pub use tree::{ControlError, Controls, PluginStatistics, Statistics};
 pub mod plugin {
     pub use lotcut_lp::Col;
 
+    pub use crate::files::Trace;
     pub use crate::formulation::{Walk, Walks};
     pub use crate::tree::{
         Attempt, BranchingRule, Candidate, Constraint, Cuts, Event, Formulation, Heuristic, LazyConstraint, Linear,

@@ -21,6 +21,12 @@ pub(super) struct Limits {
     /// Stop after so many nodes; 1 stops after the root
     #[arg(long, value_name = "N")]
     node_limit: Option<NonZeroU64>,
+    /// Stop after this much work, in billions, each a second or two; unlike the clock, it gives the same plan every time
+    #[arg(long, value_name = "BILLIONS", value_parser = work)]
+    work_limit: Option<f64>,
+    /// Memory for the open nodes: at half of it the search goes depth-first, and at all of it stops
+    #[arg(long, value_name = "MB", default_value_t = 1024, value_parser = clap::value_parser!(u32).range(1..))]
+    memory_limit: u32,
     /// Threads to use [default: all cores]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
@@ -40,6 +46,8 @@ impl Limits {
             node_limit: self.node_limit.map(u64::from),
             threads: self.threads.map_or(defaults.threads, usize::from),
             seed: self.seed,
+            work_limit: self.work_limit.map(|billions| (billions * 1e9) as u64),
+            memory_limit: (self.memory_limit as usize).saturating_mul(1 << 20),
             ..defaults
         }
     }
@@ -57,6 +65,10 @@ pub(super) fn stop_on_signal() -> std::io::Result<Arc<AtomicBool>> {
 
 fn seconds(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|&seconds| seconds >= 0.0).ok_or("give seconds, such as 30, or inf for no limit")
+}
+
+fn work(text: &str) -> Result<f64, &'static str> {
+    seconds(text).or(Err("give billions of units of work, such as 0.5"))
 }
 
 fn fraction(text: &str) -> Result<f64, &'static str> {

@@ -3,6 +3,7 @@
 mod check;
 mod convert;
 mod keeper;
+mod laboratory;
 mod limits;
 mod new;
 mod output;
@@ -50,6 +51,8 @@ enum Command {
     New(new::Args),
     Convert(convert::Args),
     Roll(roll::Args),
+    /// List the controls of the search, with their values
+    Controls(laboratory::ControlArgs),
     /// Print the JSON Schema of a file format, for editors
     #[command(after_help = "Example:\n  lotcut schema instance > lotcut.schema.json")]
     Schema {
@@ -75,6 +78,7 @@ pub fn main() -> ExitCode {
         Command::New(args) => new::run(&args),
         Command::Convert(args) => convert::run(&args),
         Command::Roll(args) => roll::run(&args),
+        Command::Controls(args) => laboratory::list_controls(&args),
         Command::Schema { of } => schema(&of),
         Command::Completions { shell } => completions(shell),
     };

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use super::keeper::Keeper;
+use super::laboratory::{self, Laboratory};
 use super::limits::{self, Limits};
 use super::output;
 use super::progress::Meter;
@@ -45,6 +46,8 @@ pub(super) struct Args {
     quiet: bool,
     #[command(flatten)]
     limits: Limits,
+    #[command(flatten)]
+    laboratory: Laboratory,
 }
 
 pub(super) fn run(args: &Args, began: Instant) -> Outcome {
@@ -73,6 +76,7 @@ pub(super) fn run(args: &Args, began: Instant) -> Outcome {
     };
 
     let settings = args.limits.settings(began);
+    let settings = crate::Settings { controls: args.laboratory.controls.controls()?, ..settings };
     let mut meter = Meter::new(settings.time_limit, args.quiet);
     let keeper = plan_file.as_ref().map(|file| Keeper::new(|best| file.write(&plant, &to_file(&whole(best)))));
     let mut solver = Solver::new(open, settings).stop_flag(stop.clone()).on_progress(move |&progress| {
@@ -87,6 +91,8 @@ pub(super) fn run(args: &Args, began: Instant) -> Outcome {
     if let Some(plan) = earlier {
         solver = solver.start_from(if freeze.is_some() { PlanFile::of_plan(&plant, &plan).fit(open) } else { plan });
     }
+    used.extend(args.report.as_deref());
+    let (solver, traced) = args.laboratory.equip(solver, &plant, &used)?;
     let solution = whole(solver.solve()?);
 
     let mut file = to_file(&solution);
@@ -102,10 +108,13 @@ pub(super) fn run(args: &Args, began: Instant) -> Outcome {
     // One that fails must not keep the plan from the others.
     let saved = plan_file.as_ref().map_or(Ok(()), |destination| destination.write(&plant, &file));
     let reported = report.filter(|_| solution.plan.is_some()).map_or(Ok(()), |page| page.write(file.report(&plant)));
+    let statistics = args.laboratory.statistics.then_some(&solution.statistics);
+    file.statistics = statistics.cloned();
+    let statistics = statistics.map(laboratory::table).unwrap_or_default();
     let shown = output::print(match &solution.plan {
         _ if args.json => file.to_json(),
-        Some(plan) => text + &printed::plan(&plant, plan),
-        None => text,
+        Some(plan) => text + &printed::plan(&plant, plan) + &statistics,
+        None => text + &statistics,
     });
-    saved.and(reported).and(shown).map(|()| solution.plan.is_some())
+    saved.and(reported).and(shown).and(traced.check()).map(|()| solution.plan.is_some())
 }

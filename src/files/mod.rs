@@ -1,17 +1,23 @@
 //! Instances and plans in files.
 
+#[cfg(feature = "cli")]
+mod controls;
 pub(crate) mod json;
 mod plan;
 #[cfg(feature = "tables")]
 mod table;
 pub(crate) mod text;
+mod trace;
 
 use std::path::Path;
 
 use crate::plant::{InputError, Instance, Plant};
+#[cfg(feature = "cli")]
+pub(crate) use controls::read_controls;
 pub use plan::PlanFile;
 #[cfg(feature = "tables")]
 pub use table::Tables;
+pub use trace::Trace;
 
 /// The kind of file that a path names.
 #[derive(Clone, Copy, PartialEq)]

@@ -43,6 +43,9 @@ pub struct PlanFile {
     /// Why there is no plan: what the nearest one found lacks.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub shortfalls: Vec<String>,
+    /// What the search did, where that was asked for.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub statistics: Option<crate::Statistics>,
     /// The periods' names, by which a later instance finds its own.
     #[serde(default)]
     pub(crate) period_names: Vec<String>,

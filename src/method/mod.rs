@@ -168,7 +168,10 @@ impl<'a> Solver<'a> {
     }
 
     /// Each control of this search: its name, its value, and what it means or where its family runs.
-    pub fn controls(&self) -> Vec<(String, String, String)> {
+    ///
+    /// # Errors
+    /// A control that names nothing in this search.
+    pub fn controls(&self) -> Result<Vec<(String, String, String)>, Unsupported> {
         tree::list_controls(self)
     }
 

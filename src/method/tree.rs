@@ -9,7 +9,7 @@ use crate::cuts::{Batches, Intervals, Subtours};
 use crate::formulation::{Sequences, Shape, Walks, floor};
 use crate::heuristics::{Annealing, FixAndOptimise, Neighbourhood, Patching, RelaxAndFix};
 use crate::plant::{Plan, Solution, Status};
-use crate::tree::{Ending, Formulation, Options, Outcome, Plugins, Search, Statistics, on_or_off};
+use crate::tree::{Ending, Formulation, Options, Outcome, Plugins, Search, Statistics};
 
 /// The parts of the model that are only on or off, and what each does.
 const SWITCHES: [(&str, &str); 3] = [
@@ -41,11 +41,10 @@ fn all_plugins<'a>(solver: &Solver<'a>) -> Plugins<'a, Walks> {
     all
 }
 
-pub(super) fn list_controls(solver: &Solver) -> Vec<(String, String, String)> {
-    let controls = &solver.settings.controls;
-    let own =
-        SWITCHES.map(|(name, text)| (name.to_owned(), on_or_off(controls.is_on(name)).to_owned(), text.to_owned()));
-    all_plugins(solver).list_controls(controls).into_iter().chain(own).collect()
+pub(super) fn list_controls(solver: &Solver) -> Result<Vec<(String, String, String)>, Unsupported> {
+    all_plugins(solver)
+        .list_controls(&solver.settings.controls, &SWITCHES)
+        .map_err(|error| Unsupported(error.to_string()))
 }
 
 fn first_shape(solver: &Solver) -> Shape {

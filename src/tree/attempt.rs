@@ -185,7 +185,7 @@ impl<'t, F: Formulation> Attempt<'t, F> {
         self.ledger.cost() < before
     }
 
-    /// The effort left for this run, in units of about a nanosecond.
+    /// The effort left for this run, in units of about one nonzero touched.
     pub fn budget(&self) -> u64 {
         self.end.saturating_sub(self.ledger.work)
     }

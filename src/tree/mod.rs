@@ -32,7 +32,6 @@ mod worker;
 pub use attempt::Attempt;
 pub(crate) use attempt::Restriction;
 pub(crate) use board::Clock;
-pub(crate) use controls::on_or_off;
 pub use controls::{ControlError, Controls, Schedule};
 pub use event::{Event, NodeOutcome};
 pub use linear::{Constraint, Linear};

@@ -91,7 +91,7 @@ impl Cuts {
         self.rows.push((row, if self.described { set() } else { Vec::new() }));
     }
 
-    /// Reports effort, in units of about a nanosecond, so that the search can share its time without a clock.
+    /// Reports effort, in units of about one nonzero touched, so that the search can share its time without a clock.
     pub fn spend(&mut self, work: u64) {
         self.work += work;
     }

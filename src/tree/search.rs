@@ -138,14 +138,19 @@ impl<'a, F: Formulation> Plugins<'a, F> {
     }
 
     /// Each control of a search with these: its name, its value, and what it means or where it runs.
-    pub(crate) fn list_controls(self, controls: &Controls) -> Vec<(String, String, String)> {
+    /// `others` are the caller's own switches.
+    pub(crate) fn list_controls(
+        self,
+        controls: &Controls,
+        others: &[(&str, &str)],
+    ) -> Result<Vec<(String, String, String)>, ControlError> {
         let general = controls.general().into_iter().map(|(name, value, meaning)| (name.to_owned(), value, meaning));
         let row = |name: &str, on, text| (name.to_owned(), on_or_off(on).to_owned(), text);
         let roster = self.roster(controls);
+        roster.check(controls, &others.iter().map(|other| other.0).collect::<Vec<_>>())?;
         let families = roster.controllable().map(|(name, at)| row(name, at.enabled, at.describe()));
-        general
-            .chain(families)
-            .chain(SWITCHES.map(|(name, text)| row(name, controls.is_on(name), text.to_owned())))
-            .collect()
+        let switches =
+            SWITCHES.iter().chain(others).map(|&(name, text)| row(name, controls.is_on(name), text.to_owned()));
+        Ok(general.chain(families).chain(switches).collect())
     }
 }

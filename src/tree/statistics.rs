@@ -1,16 +1,18 @@
 //! What a search did, and what each part of it was worth.
 
-use serde::Serialize;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 /// The counts of one search.
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
 #[non_exhaustive]
 pub struct Statistics {
     /// The nodes solved, those of heuristics' sub-trees aside.
     pub nodes: u64,
     /// The simplex pivots at those nodes, strong branching and dives included.
     pub lp_iterations: u64,
-    /// The deterministic effort of all threads, in units of about a nanosecond.
+    /// The deterministic effort of all threads, in units of about one nonzero touched.
     pub work: u64,
     /// How often the root was presolved and solved again.
     pub restarts: u32,
@@ -25,7 +27,8 @@ pub struct Statistics {
 }
 
 /// The counts of one plug-in or built-in family.
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
 #[non_exhaustive]
 pub struct PluginStatistics {
     /// Its name in the controls.

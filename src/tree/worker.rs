@@ -36,7 +36,9 @@ impl<'a, F: Formulation> Worker<'a, F> {
         }
         // A heuristic of little weight waits for its first turn too.
         let size = 1000.0 * charter.formulation.model().columns.len() as f64;
-        kit.background.iter().for_each(|(family, heuristic)| kit.paces[*family].turn = FIRST_WAIT * size / heuristic.weight().powi(2));
+        kit.background
+            .iter()
+            .for_each(|(family, heuristic)| kit.paces[*family].turn = FIRST_WAIT * size / heuristic.weight().powi(2));
         Self { kit, ledger, explorer: None, tree_work: 0, heuristic_work: 0, credit: 0.0 }
     }
 

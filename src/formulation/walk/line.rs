@@ -166,7 +166,11 @@ impl Builder<'_> {
         in_time = if limits.whole { (in_time * (1.0 + 1e-12) + 1e-9).floor() } else { in_time };
         let wanted = needs.useful(period) + limits.least * most_runs;
         let (name, upper) = (Name::new("amount", &at), in_time.min(wanted).min(limits.most_of(most_runs)) / needs.unit);
-        let column = if limits.whole { Column::integer(name, upper).priority(SETUP_PRIORITY) } else { Column::continuous(name, upper) };
+        let column = if limits.whole {
+            Column::integer(name, upper).priority(SETUP_PRIORITY)
+        } else {
+            Column::continuous(name, upper)
+        };
         let amount =
             self.model.add_column(column.cost((made.unit_cost + line.time_cost[period] * made.unit_time) * needs.unit));
         if limits.most < wanted.min(in_time) {
