@@ -110,7 +110,8 @@ impl<'a> Draft<'a> {
             let Some((owner, from)) = owner.zip(self.end(sheets, table.at(row, "from"), false)) else { continue };
             for &(column, to) in &columns {
                 let at = table.under(row, column);
-                if !at.is_empty() && !(from == to && at.cell().text() == "-") {
+                let is_blank = at.is_empty() || (from == to && at.cell().text() == "-");
+                if !is_blank {
                     self.add_rule(rules, (owner, from, to), at);
                 }
             }

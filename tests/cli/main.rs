@@ -1,0 +1,13 @@
+//! The `lotcut` command, as a user runs it.
+
+mod bad_input;
+mod checking;
+mod formats;
+mod reference;
+mod replanning;
+mod reports;
+#[cfg(target_os = "linux")]
+mod safety;
+mod sandbox;
+mod solving;
+mod tables;

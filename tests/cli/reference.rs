@@ -1,0 +1,61 @@
+//! Checks against the reference cases and their verifier in `../shared`, which is not in the repository.
+
+use lotcut::{Instance, Plant, Tables};
+use serde_json::Value;
+
+use crate::sandbox::{Sandbox, assert_close, finish, in_project};
+
+fn cases() -> Vec<Value> {
+    let text = std::fs::read_to_string(in_project("../shared/cases.jsonl")).expect("../shared/cases.jsonl is needed");
+    let cases: Vec<Value> = text.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    assert!(!cases.is_empty());
+    cases
+}
+
+fn every_case_gets_its_optimum(threads: usize) {
+    let sandbox = Sandbox::new();
+    let mut solved = Vec::new();
+    for (number, case) in cases().into_iter().enumerate() {
+        sandbox.write(&format!("{number}.json"), case["instance"].to_string());
+        let optimum = case["optimum"].as_f64();
+        let command = format!("solve {number}.json --json --gap 0 --threads {threads} --plan {number}.plan");
+        println!("{}", case["instance"]["name"]);
+        let plan: Value = serde_json::from_str(&sandbox.run(&command, i32::from(optimum.is_none()))).unwrap();
+        assert_eq!(plan["status"], if optimum.is_some() { "optimal" } else { "infeasible" });
+        if let Some(optimum) = optimum {
+            assert_close(&plan["objective"], optimum);
+            solved.push(number.to_string());
+        }
+    }
+    // One interpreter runs the verifier on all, since starting it takes longer than most solves.
+    let script = "import json, sys, plant, verify
+for case in sys.argv[1:]: print(case); verify.audit(plant.load(case + '.json'), json.load(open(case + '.plan')))";
+    let mut python = sandbox.command("python3");
+    let verified =
+        finish(python.env("PYTHONPATH", in_project("../shared/tools")).args(["-B", "-c", script]).args(&solved), 0);
+    assert_eq!(verified.lines().count(), solved.len());
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn every_case_gets_its_optimum_on_one_thread() {
+    every_case_gets_its_optimum(1);
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn every_case_gets_its_optimum_on_two_threads() {
+    every_case_gets_its_optimum(2);
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn every_case_is_the_same_plant_through_a_workbook_and_through_csv() {
+    for case in cases() {
+        let text = case["instance"].to_string();
+        let tables = Tables::of_instance(&Instance::from_json(&text).unwrap()).unwrap();
+        for copy in [Tables::from_workbook(&tables.to_workbook().unwrap()), Tables::from_csv(tables.to_csv())] {
+            assert_eq!(copy.unwrap().instance().unwrap().0.resolve(), Plant::from_json(&text));
+        }
+    }
+}

@@ -1,0 +1,108 @@
+//! Seeded random plants against enumeration, and against themselves in another order, name or unit.
+//!
+//! `LOTCUT_PLANTS=100000` sets how many plants each test draws, and `LOTCUT_FIRST_PLANT` the first seed.
+
+mod degenerate;
+mod enumeration;
+mod random;
+mod restate;
+
+use lotcut::{Plant, Settings, Solver, Status};
+use serde_json::Value;
+
+fn plant(instance: &Value) -> Plant {
+    Plant::from_json(&instance.to_string()).unwrap_or_else(|error| panic!("{error}\n{instance}"))
+}
+
+/// The proven optimum, or `None` for a plant that is proven infeasible.
+fn optimum(instance: &Value, seed: u64, threads: usize) -> Result<Option<f64>, String> {
+    let plant = plant(instance);
+    let mut settings = Settings::default();
+    (settings.gap, settings.seed, settings.threads) = (0.0, seed, threads);
+    let search = std::panic::AssertUnwindSafe(|| Solver::new(&plant, settings).solve());
+    let solution = std::panic::catch_unwind(search).map_err(|_| "a panic")?.map_err(|error| error.to_string())?;
+    match (solution.status, solution.plan.map(|plan| plant.replay(&plan))) {
+        (Status::Infeasible, None) => Ok(None),
+        (Status::Optimal, Some(replay)) if replay.is_valid() => Ok(Some(replay.costs.total())),
+        (status, replay) => {
+            Err(format!("{status} at {:?}, breaking {:?}", solution.objective, replay.map(|r| r.violations)))
+        }
+    }
+}
+
+/// Checks that `instance` has the `expected` optimum, in units of `money`.
+fn expect(instance: &Value, seed: u64, money: f64, expected: Option<f64>) -> Result<(), String> {
+    let threads = 1 + seed as usize % 3;
+    let found = optimum(instance, seed, threads).map(|found| found.map(|cost| cost / money));
+    match (&found, expected) {
+        (Ok(None), None) => Ok(()),
+        (Ok(Some(found)), Some(expected)) if (found - expected).abs() <= 1e-5 * expected.max(1.0) => Ok(()),
+        _ => Err(format!("expected {expected:?}, found {found:?} with --seed {seed} --threads {threads}: {instance}")),
+    }
+}
+
+/// Runs `property` on every seed, and shows the shortest failures.
+fn for_each_seed(property: impl Fn(u64) -> Result<(), String>) {
+    let setting = |name, default| std::env::var(name).map_or(default, |text| text.parse().expect("a whole number"));
+    let (first, count) = (setting("LOTCUT_FIRST_PLANT", 0), setting("LOTCUT_PLANTS", 200));
+    let mut failures: Vec<String> = (first..first + count).filter_map(|seed| property(seed).err()).collect();
+    failures.sort_by_key(String::len);
+    assert!(
+        failures.is_empty(),
+        "{} of {count} fail:\n{}",
+        failures.len(),
+        failures[..failures.len().min(4)].join("\n")
+    );
+}
+
+/// Checks that `restate` keeps the optimum of divisible plants, in the unit of money that it returns.
+fn keeps_the_optimum(restate: impl Fn(&mut Value, &mut random::Dice) -> f64) {
+    for_each_seed(|seed| {
+        let mut dice = random::Dice::new(seed);
+        let mut instance = random::instance(&mut dice, false);
+        let expected = optimum(&instance, 0, 1).map_err(|error| format!("{error}: {instance}"))?;
+        let money = restate(&mut instance, &mut dice);
+        expect(&instance, seed, money, expected)
+    });
+}
+
+#[test]
+fn the_optimum_is_that_of_enumeration() {
+    for_each_seed(|seed| {
+        let instance = random::instance(&mut random::Dice::new(seed), true);
+        expect(&instance, seed, 1.0, enumeration::optimum(&plant(&instance)))
+    });
+}
+
+#[test]
+fn order_and_names_do_not_matter() {
+    keeps_the_optimum(|instance, _| {
+        restate::reverse_and_rename(instance);
+        1.0
+    });
+}
+
+#[test]
+fn units_do_not_matter() {
+    keeps_the_optimum(|instance, dice| {
+        let [quantity, time] = [(); 2].map(|()| dice.pick(&[1.0, 60.0, 1e3, 1e6]));
+        let money = dice.pick(&[1e-3, 1.0, 1e3, 1e6]);
+        restate::change_units(instance, quantity, time, money);
+        money
+    });
+}
+
+#[test]
+fn demands_from_a_thousandth_to_a_billion_share_a_plant() {
+    for_each_seed(|seed| {
+        let mut dice = random::Dice::new(seed);
+        let mut instance = random::instance(&mut dice, false);
+        // The warehouse adds quantities up, so with it each product's unit would matter.
+        instance["warehouse_capacity"].take();
+        let expected = optimum(&instance, 0, 1).map_err(|error| format!("{error}: {instance}"))?;
+        for (product, unit) in [1e-3, 1e9, 1.0].into_iter().enumerate() {
+            restate::change_product_unit(&mut instance, product, unit);
+        }
+        expect(&instance, seed, 1.0, expected)
+    });
+}

@@ -1,0 +1,120 @@
+//! Tiny plants that mix every rule. All their numbers are small and whole, so that they can be enumerated.
+
+use rand::{Rng, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+use serde_json::{Value, json};
+
+pub(crate) struct Dice(Xoshiro256PlusPlus);
+
+impl Dice {
+    pub(crate) fn new(seed: u64) -> Self {
+        Self(Xoshiro256PlusPlus::seed_from_u64(seed))
+    }
+
+    pub(crate) fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
+        choices[self.0.random_range(0..choices.len())]
+    }
+
+    fn roll(&mut self, least: i32, most: i32) -> i32 {
+        self.0.random_range(least..=most)
+    }
+
+    fn one_in(&mut self, odds: i32) -> bool {
+        self.roll(1, odds) == 1
+    }
+
+    fn maybe(&mut self, odds: i32, least: i32, most: i32) -> Option<i32> {
+        self.one_in(odds).then(|| self.roll(least, most))
+    }
+
+    fn series(&mut self, periods: i32, odds: i32, least: i32, most: i32) -> Option<Vec<i32>> {
+        self.one_in(odds).then(|| (0..periods).map(|_| self.roll(least, most)).collect())
+    }
+
+    fn matrix(&mut self, size: usize, most: i32) -> Vec<Vec<Option<i32>>> {
+        (0..size).map(|_| (0..size).map(|_| (!self.one_in(16)).then(|| self.roll(0, most))).collect()).collect()
+    }
+}
+
+const MATERIALS: [&str; 3] = ["M0", "M1", "M2"];
+
+/// With `whole`, every product is made in whole units.
+pub(crate) fn instance(dice: &mut Dice, whole: bool) -> Value {
+    let (lines, furnaces) = dice.pick(&[(1, 0), (1, 0), (1, 0), (2, 0), (0, 1), (1, 1)]);
+    let periods = dice.roll(1, 4 - lines - furnaces);
+    let names: Vec<String> = (0..dice.pick(&[1, 2, 3, 3])).map(|number| format!("P{number}")).collect();
+    let products = names.iter().map(|name| {
+        json!({
+            "name": name,
+            "integer": whole,
+            "material": dice.pick(&MATERIALS),
+            "demand": dice.series(periods, 1, 0, 2),
+            "holding_cost": dice.series(periods, 1, 0, 4),
+            "backlog_cost": (!dice.one_in(4)).then(|| dice.series(periods, 1, 0, 40)),
+            "initial_stock": dice.maybe(3, -1, 2),
+            "min_stock": dice.series(periods, 8, 0, 1),
+            "max_stock": dice.series(periods, 6, 1, 3),
+        })
+    });
+    json!({
+        "format": "lotcut/1",
+        "periods": periods,
+        "materials": MATERIALS,
+        "products": products.collect::<Vec<_>>(),
+        "warehouse_capacity": dice.series(periods, 6, 1, 4),
+        "lines": (0..lines).map(|number| line(dice, number, periods, &names)).collect::<Vec<_>>(),
+        "furnaces": (0..furnaces).map(|_| furnace(dice, periods, &names)).collect::<Vec<_>>(),
+    })
+}
+
+fn line(dice: &mut Dice, number: i32, periods: i32, names: &[String]) -> Value {
+    let names = &names[usize::from(names.len() > 1 && dice.one_in(6))..];
+    let products = names.iter().map(|name| {
+        json!({
+            "name": name,
+            "unit_time": dice.pick(&[1, 1, 2]),
+            "unit_cost": dice.maybe(4, 1, 3),
+            "min_lot": dice.maybe(2, 1, 4),
+            "max_lot": dice.maybe(5, 1, 3),
+        })
+    });
+    let products: Vec<Value> = products.collect();
+    let period_start = dice.pick(&["carry", "carry", "restart", "reset"]);
+    let opening = dice.one_in(2).then(|| dice.pick(&products.iter().collect::<Vec<_>>()));
+    let owed = opening.and_then(|made| made["min_lot"].as_i64()).filter(|_| period_start == "carry");
+    json!({
+        "name": format!("L{number}"),
+        "capacity": dice.series(periods, 1, 2, 7),
+        "overtime_limit": dice.series(periods, 3, 0, 2),
+        "overtime_cost": dice.maybe(2, 1, 9),
+        "time_cost": dice.maybe(4, 1, 2),
+        "period_start": period_start,
+        "repeats": dice.pick(&["any", "return", "never"]),
+        "min_lot_scope": dice.pick(&["lot", "lot", "period"]),
+        "max_lots": dice.series(periods, 5, 0, 3),
+        "min_changeovers": dice.series(periods, 8, 0, 2),
+        "initial_setup": opening.map(|made| &made["name"]),
+        "initial_lot_due": owed.map(|most| dice.roll(0, most as i32)),
+        "products": products,
+        "setup_time": dice.matrix(names.len(), 2),
+        "setup_cost": dice.matrix(names.len(), 15),
+        "tank": dice.one_in(6).then(|| json!({
+            "capacity": dice.roll(2, 4),
+            "min_fill": dice.maybe(2, 1, 2),
+            "setup_time": dice.matrix(MATERIALS.len(), 1),
+            "setup_cost": dice.matrix(MATERIALS.len(), 9),
+        })),
+    })
+}
+
+fn furnace(dice: &mut Dice, periods: i32, names: &[String]) -> Value {
+    json!({
+        "name": "F",
+        "loads": dice.series(periods, 1, 0, 3),
+        "load_capacity": dice.roll(2, 4),
+        "initial_setup": dice.one_in(2).then(|| dice.pick(&MATERIALS)),
+        "products": names.iter().map(|name| json!({"name": name, "load_per_unit": dice.roll(1, 3)})).collect::<Vec<_>>(),
+        "setup_time": dice.matrix(MATERIALS.len(), 3),
+        "setup_cost": dice.matrix(MATERIALS.len(), 15),
+    })
+}
