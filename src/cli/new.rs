@@ -6,7 +6,8 @@ use super::{Outcome, output, store};
 use crate::Tables;
 
 /// A small paint works, as a planner would type it.
-const EXAMPLE: [(&str, &str); 5] = [
+const EXAMPLE: [(&str, &str); 6] = [
+    ("Plant", include_str!("../../instances/paints/plant.csv")),
     ("Products", include_str!("../../instances/paints/products.csv")),
     ("Demand", include_str!("../../instances/paints/demand.csv")),
     ("Lines", include_str!("../../instances/paints/lines.csv")),

@@ -62,6 +62,9 @@ impl Report<'_> {
         match self.file.bound.filter(|_| self.file.costs(cost)) {
             None => write!(out, "It keeps every rule. Nothing is proven about whether a cheaper plan exists.")?,
             Some(bound) if cost - bound <= 1e-6 * cost => write!(out, "It is proven that no {rivals} costs less.")?,
+            Some(bound) if cost - bound <= 1e-4 * cost => {
+                write!(out, "It is proven that no {rivals} is cheaper by more than 0.01%.")?;
+            }
             Some(bound) => write!(
                 out,
                 "It is proven that no {rivals} costs less than {}. So a longer search could save at most {}, a gap of \

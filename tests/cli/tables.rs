@@ -18,20 +18,20 @@ fn load(sandbox: &Sandbox) -> Plant {
 #[test]
 fn the_most_specific_rule_wins() {
     let setups = paints().1.lines.remove(0).setups;
-    let [white, cream, red, black] = [0, 1, 3, 5];
-    assert_eq!(setups.get(white, red), Some(Setup { time: 1.0, cost: 40.0 }));
-    assert_eq!(setups.get(black, cream), Some(Setup { time: 4.0, cost: 180.0 }));
-    assert_eq!(setups.get(red, red), Some(Setup::default()));
-    assert_eq!(setups.get(black, white), None);
+    let [primer, ceiling, barn, roof] = [0, 1, 3, 5];
+    assert_eq!(setups.get(primer, barn), Some(Setup { time: 1.0, cost: 40.0 }));
+    assert_eq!(setups.get(roof, ceiling), Some(Setup { time: 4.0, cost: 180.0 }));
+    assert_eq!(setups.get(barn, barn), Some(Setup::default()));
+    assert_eq!(setups.get(roof, primer), None);
 }
 
 #[test]
 fn rules_that_tie_or_leave_a_gap_are_refused() {
     let (sandbox, _) = paints();
-    sandbox.write("paints/setups.csv", "from,to,time\nRed,*,2\n*,Blue,3\n");
+    sandbox.write("paints/setups.csv", "from,to,time\nBarn,*,2\n*,Marine,3\n");
     let faults = [
-        "equally specific and differ on the time from \"Red\" to \"Blue\"",
-        "from \"White\" to \"Cream\" on \"Mixer\" is missing",
+        "equally specific and differ on the time from \"Barn\" to \"Marine\"",
+        "from \"Primer\" to \"Ceiling\" on \"Mixer\" is missing",
     ];
     assert_says(&sandbox.run("solve paints", 2), &faults);
 }
@@ -85,19 +85,29 @@ fn a_workbook_with_dates_and_numbers_as_text_reads_the_same() {
 #[test]
 fn all_faults_come_at_once_by_cell() {
     let (sandbox, _) = paints();
-    sandbox.edit("paints/demand.csv", "Cream,40", "\nCraem,40");
-    sandbox.edit("paints/demand.csv", "Red,50,60", "Red,-50,\"1,200\"");
+    sandbox.edit("paints/demand.csv", "Ceiling,40", "\nCeling,40");
+    sandbox.edit("paints/demand.csv", "Barn,50,60", "Barn,-50,\"1,200\"");
     sandbox.edit("paints/lines.csv", "overtime_cost", "overtime_cots");
-    sandbox.edit("paints/line_products.csv", "Blue,0.12", "Blue,");
-    sandbox.edit("paints/products.csv", "Red,dark,2.5", "Red,dark,\"2,5\"");
+    sandbox.edit("paints/line_products.csv", "Marine,0.12", "Marine,");
+    sandbox.edit("paints/products.csv", "Barn,dark,2.5", "Barn,dark,\"2,5\"");
     let faults = [
-        "demand.csv!A4: \"Craem\" is not a product; did you mean \"Cream\"?",
+        "demand.csv!A4: \"Celing\" is not a product; did you mean \"Ceiling\"?",
         "demand.csv!B6: -50 is negative",
         "demand.csv!C6: \"1,200\" may mean 1.2 or 1200",
         "lines.csv!D1",
         "line_products.csv!C6: unit_time is missing",
     ];
     assert_says(&sandbox.run("solve paints", 2), &faults);
+}
+
+#[test]
+fn likely_slips_are_noted() {
+    let (sandbox, _) = paints();
+    let notes = || lotcut::Instance::load_with_notes(sandbox.path("paints")).unwrap().1.join("\n");
+    assert_eq!(notes(), "");
+    sandbox.edit("paints/products.csv", "Barn,dark", "Total,,12,180,30\nBarn,drak");
+    sandbox.write("paints/demand.csv", "product,W10,W9,W8\n");
+    assert_says(&notes(), &["nothing makes \"Total\"", "the family \"drak\"", "seem to run backwards", "no demand"]);
 }
 
 #[test]

@@ -7,7 +7,7 @@ use super::grid::{Cell, Sheet, plain};
 use crate::plant::InputError;
 
 /// Headings of columns that are for people.
-const REMARKS: [&str; 6] = ["note", "notes", "comment", "comments", "description", "remark"];
+const REMARKS: [&str; 7] = ["note", "notes", "comment", "comments", "description", "remark", "remarks"];
 
 /// The rows under a sheet's header.
 pub(super) struct Table<'a> {

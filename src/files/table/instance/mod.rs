@@ -3,6 +3,7 @@
 //! Tables are read into the JSON document that says the same, with the cell that each value came from, so one
 //! validation serves both and its faults are reported by cell.
 
+mod doubts;
 mod guide;
 mod read;
 mod series;

@@ -1,6 +1,6 @@
 //! From sheets to an instance: the lists and their records.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::{Value, json};
 
 use super::super::grid::{Sheet, plain};
@@ -26,6 +26,7 @@ pub(crate) fn read(sheets: &[Sheet], notes: &mut Vec<String>) -> Result<Instance
     for sheets in &SETUPS {
         draft.setups(sheets);
     }
+    notes.extend(draft.doubts());
     draft.finish()
 }
 
@@ -39,6 +40,8 @@ pub(super) struct Draft<'a> {
     pub(super) products: Names,
     pub(super) materials: Names,
     pub(super) families: Names,
+    /// The families that a setup rule names.
+    pub(super) ruled_families: FxHashSet<usize>,
     /// By position in `products`.
     pub(super) family_of: FxHashMap<usize, usize>,
 }
@@ -82,6 +85,7 @@ impl<'a> Draft<'a> {
             products,
             materials,
             families,
+            ruled_families: FxHashSet::default(),
             family_of: FxHashMap::default(),
         }
     }

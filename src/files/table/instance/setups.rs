@@ -138,7 +138,10 @@ impl<'a> Draft<'a> {
                 self.reader.found.add(at, format_args!("{name:?} is a product and a family; rename one"))
             }
             (Some(one), None) => return Some(End::One(one)),
-            (None, Some(family)) => return Some(End::Family(family)),
+            (None, Some(family)) => {
+                self.ruled_families.insert(family);
+                return Some(End::Family(family));
+            }
             _ if name == "*" => return Some(End::Any),
             _ if is_destination && plain(&name) == "same" => return Some(End::Same),
             _ => self.reader.found.add_unknown(at, kind, &name, names.list.iter().chain(&families.list)),
