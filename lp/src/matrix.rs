@@ -50,6 +50,11 @@ impl Matrix {
     }
 
     #[inline(always)]
+    pub(crate) fn unpriced_part(&self, row: usize) -> &[Entry] {
+        &self.rows.entries[self.priced_end[row] as usize..self.rows.start[row + 1] as usize]
+    }
+
+    #[inline(always)]
     pub(crate) fn is_priced(&self, column: usize) -> bool {
         self.priced[column]
     }

@@ -1,7 +1,8 @@
 //! A bound that needs no LP: each product on its own, with no capacity, by Wagner and Whitin's recursion.
 //!
 //! A period that makes a product pays its cheapest setup. The one product that a line is set for as a period opens
-//! may pay none, so each line gets the dearest of those setups back in each period.
+//! may pay none, so each line gets the dearest of those setups back in each period. Where stock is cheap a second bound
+//! is better: a product that is made at all pays once, and each line gets one setup back.
 
 use super::needs::Needs;
 use crate::plant::{PeriodStart, Plant, Product};
@@ -26,16 +27,22 @@ pub(crate) fn floor(plant: &Plant) -> f64 {
                     (setup.min(cheapest), unit.min(item.unit_cost + line.time_cost[period] * item.unit_time));
             }
         }
-        refund += if restarts { 0.0 } else { dearest * periods as f64 };
+        refund += if restarts { 0.0 } else { dearest };
     }
     for casting in plant.furnaces.iter().flat_map(|furnace| &furnace.castings) {
         setup[casting.product].fill(0.0);
         unit[casting.product].fill(0.0);
     }
-    let total = |setup: &[Vec<f64>]| {
-        plant.products.iter().enumerate().map(|(p, product)| alone(product, &setup[p], &unit[p])).sum::<f64>()
-    };
-    let bound = (total(&setup) - refund).max(total(&vec![vec![0.0; periods]; setup.len()]));
+    let (mut each_period, mut once, mut none) = (-refund * periods as f64, -refund, 0.0);
+    let (free, never) = (vec![0.0; periods], vec![f64::INFINITY; periods]);
+    for ((product, setup), unit) in plant.products.iter().zip(&setup).zip(&unit) {
+        let without_setups = alone(product, &free, unit);
+        each_period += alone(product, setup, unit);
+        once += (without_setups + setup.iter().fold(f64::INFINITY, |least, &cost| least.min(cost)))
+            .min(alone(product, &never, unit));
+        none += without_setups;
+    }
+    let bound = f64::max(each_period, once).max(none);
     // That nothing can make some need is for the model to prove.
     if bound.is_finite() { bound * (1.0 - 1e-12) } else { 0.0 }
 }

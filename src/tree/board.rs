@@ -60,6 +60,8 @@ pub(crate) struct Charter<'s, 'a, F> {
     pub(crate) controls: &'s Controls,
     pub(crate) clock: &'s Clock,
     pub(crate) gap: f64,
+    /// A difference in cost that may be nothing but the rounding of the largest price.
+    pub(crate) noise: f64,
     /// Whether this is a heuristic's sub-tree.
     pub(crate) nested: bool,
     pub(crate) details: bool,
@@ -69,7 +71,7 @@ pub(crate) struct Charter<'s, 'a, F> {
 impl<F> Charter<'_, '_, F> {
     /// A bound that reaches this proves a plan of this cost optimal.
     pub(crate) fn target(&self, cost: f64) -> f64 {
-        if cost.is_finite() { cost - (0.9999 * self.gap).max(EQUAL) * cost.abs() - 1e-11 } else { cost }
+        if cost.is_finite() { cost - (0.9999 * self.gap).max(EQUAL) * cost.abs() - self.noise } else { cost }
     }
 }
 

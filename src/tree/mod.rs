@@ -27,6 +27,8 @@ mod relaxation;
 mod rounds;
 mod search;
 mod statistics;
+#[cfg(test)]
+mod tests;
 mod worker;
 
 pub use attempt::Attempt;

@@ -86,7 +86,10 @@ impl Relaxation {
 
     pub(crate) fn solve(&mut self, domain: &mut Domain, limits: &Limits) -> Status {
         self.follow(domain);
-        self.lp.solve(limits)
+        let status = self.lp.solve(limits);
+        #[cfg(test)]
+        let status = super::tests::tamper(status);
+        status
     }
 
     pub(crate) fn read_values(&mut self, domain: &Domain) {

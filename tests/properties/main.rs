@@ -6,6 +6,7 @@ mod degenerate;
 mod enumeration;
 mod random;
 mod restate;
+mod switches;
 
 use lotcut::{Plant, Settings, Solver, Status};
 use serde_json::Value;

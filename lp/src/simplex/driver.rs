@@ -3,6 +3,7 @@
 use std::sync::atomic::Ordering;
 use std::time::Instant;
 
+use super::sifting::Sift;
 use super::{DUAL_TOLERANCE, Limits, PRIMAL_TOLERANCE, Simplex, Status};
 
 /// Each round ends with a smaller error than it began with, unless the problem is too ill-conditioned to solve.
@@ -74,7 +75,11 @@ impl Simplex {
     }
 
     fn solve_in_rounds(&mut self, budget: &Budget) -> Status {
+        let stale = !self.state.factored || !self.state.duals_known;
         self.catch_up();
+        if stale {
+            self.sift(Sift::Choose);
+        }
         for round in 0..ROUNDS {
             if !self.state.dual_feasible {
                 let status = self.reach_dual_feasibility(budget, round == 0);
@@ -82,7 +87,8 @@ impl Simplex {
                     return status;
                 }
             }
-            let status = self.dual_simplex(budget, budget.limits.cutoff);
+            let status =
+                self.dual_simplex(budget, budget.limits.cutoff, if round == 0 { Sift::Choose } else { Sift::Wake });
             if status != Status::Optimal {
                 return status;
             }
@@ -95,6 +101,7 @@ impl Simplex {
             }
             if !self.state.duals_known {
                 self.compute_duals();
+                self.sift(Sift::Wake);
                 self.state.dual_feasible = self.largest_attraction() <= DUAL_TOLERANCE;
             }
             if self.state.dual_feasible && self.state.violated.is_empty() {
@@ -137,7 +144,7 @@ impl Simplex {
             self.state.upper[variable] = if upper[variable].is_finite() { 0.0 } else { reach };
         }
         self.reseat();
-        let status = self.dual_simplex(budget, f64::INFINITY);
+        let status = self.dual_simplex(budget, f64::INFINITY, Sift::WakeAll);
         (self.state.lower, self.state.upper) = (lower, upper);
         self.reseat();
         match status {
@@ -152,7 +159,7 @@ impl Simplex {
 
     /// Puts each nonbasic variable on the bound that its reduced cost asks for, after all bounds have changed.
     fn reseat(&mut self) {
-        self.state.has_free = false;
+        (self.state.has_free, self.state.sleep_above) = (false, f64::INFINITY);
         for variable in 0..self.variables() {
             if !self.state.is_basic(variable) {
                 if variable < self.columns && !self.matrix.is_priced(variable) {

@@ -2,6 +2,7 @@
 
 use super::driver::Budget;
 use super::ratio_test::Choice;
+use super::sifting::Sift;
 use super::{PRIMAL_TOLERANCE, Simplex, Status};
 use crate::lu::Purpose;
 
@@ -13,6 +14,7 @@ const PATIENCE: u32 = 12;
 const PIVOT_AGREEMENT: f64 = 1e-7;
 /// A violation this small that nothing can mend or prove is rounding noise.
 const NOISE: f64 = 1e-5;
+const MOST_SETBACKS: u32 = 3;
 const LEAST_WEIGHT: f64 = 1e-4;
 
 enum Iteration {
@@ -21,29 +23,45 @@ enum Iteration {
     },
     /// The factors are in doubt.
     Refactor,
+    /// The row cannot be mended without the sleeping columns.
+    Wake,
     Ended(Status),
 }
 
 impl Simplex {
-    /// Pivots from a dual feasible basis until it is primal feasible too, under the working costs.
-    pub(super) fn dual_simplex(&mut self, budget: &Budget, cutoff: f64) -> Status {
+    /// Pivots from a dual feasible basis until it is primal feasible too, under the working costs. Fresh factors are
+    /// followed by `sift`.
+    pub(super) fn dual_simplex(&mut self, budget: &Budget, cutoff: f64, mut sift: Sift) -> Status {
         let scaled_cutoff = (cutoff - self.offset) * self.cost_scale;
-        let (mut next_cutoff_check, mut stalled, mut repairs) = (scaled_cutoff, 0, 0);
+        let (mut next_cutoff_check, mut stalled, mut repairs, mut setbacks) = (scaled_cutoff, 0, 0, 0);
+        let mut last_fresh = f64::NEG_INFINITY;
         loop {
             if self.state.objective > next_cutoff_check {
-                let shortfall = if self.state.shifted { scaled_cutoff - self.scaled_bound() } else { -1.0 };
+                let estimated = self.state.shifted || self.state.sleep_above.is_finite();
+                let shortfall = if estimated { scaled_cutoff - self.scaled_bound() } else { -1.0 };
                 if shortfall < 0.0 {
                     return Status::Cutoff;
+                } else if !self.sift_and_repair(Sift::Wake) {
+                    next_cutoff_check = self.state.objective + 1.5 * shortfall;
                 }
-                next_cutoff_check = self.state.objective + 1.5 * shortfall;
             }
-            let Some(position) = self.choose_leaving() else { return Status::Optimal };
+            let Some(position) = self.choose_leaving() else {
+                if self.sift_and_repair(Sift::Wake) {
+                    continue;
+                }
+                return Status::Optimal;
+            };
             if let Some(status) = budget.exhausted(self) {
                 return status;
             }
             let doubt = match self.iterate(position) {
                 Iteration::Ended(status) => return status,
                 Iteration::Refactor => true,
+                Iteration::Wake => {
+                    sift = Sift::WakeAll;
+                    self.sift_and_repair(sift);
+                    false
+                }
                 Iteration::Pivoted { progress } => {
                     stalled += u32::from(!progress);
                     false
@@ -51,7 +69,13 @@ impl Simplex {
             };
             if doubt || self.state.factors.is_worn() {
                 repairs += u32::from(!self.refactor());
+                let before = self.state.objective;
+                self.sift(sift);
                 self.repair_duals(f64::INFINITY);
+                // Sleepers that keep undoing the progress could do so for ever.
+                setbacks += u32::from(self.state.objective < before && self.state.objective <= last_fresh);
+                last_fresh = self.state.objective;
+                sift = if setbacks > MOST_SETBACKS { Sift::WakeAll } else { sift };
                 if repairs > 50 {
                     return Status::Failed;
                 }
@@ -61,6 +85,11 @@ impl Simplex {
                 stalled = 0;
             }
         }
+    }
+
+    /// Returns whether some sleeper had turned attractive.
+    fn sift_and_repair(&mut self, how: Sift) -> bool {
+        self.sift(how) && self.repair_duals(f64::INFINITY)
     }
 
     /// The position with the steepest edge, whose row of the inverse is then computed.
@@ -94,7 +123,10 @@ impl Simplex {
         let hopeless = choice.as_ref().is_none_or(|choice| choice.shortfall > 10.0 * PRIMAL_TOLERANCE);
         if hopeless && self.prove_infeasible(above) {
             return Iteration::Ended(Status::Infeasible);
+        } else if hopeless && self.state.sleep_above.is_finite() {
+            return Iteration::Wake;
         }
+        self.row_length += 0.05 * (self.scratch.pivot_row.len() as f64 - self.row_length);
         let Some(Choice { entering, pivot: row_pivot, .. }) = choice else {
             if !fresh {
                 return Iteration::Refactor;

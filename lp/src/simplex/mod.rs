@@ -10,6 +10,7 @@ mod edit;
 mod primal;
 mod proof;
 mod ratio_test;
+mod sifting;
 mod state;
 
 use std::sync::atomic::AtomicBool;
@@ -91,6 +92,7 @@ struct Scratch {
     dense: Vec<f64>,
     reduced_costs: Vec<f64>,
     devex: Vec<f64>,
+    movable: Vec<u32>,
 }
 
 /// A linear program and a basis of it. Each solve starts from the basis that the last one left.
@@ -113,6 +115,8 @@ pub struct Simplex {
     ratio_test: RatioTest,
     scratch: Scratch,
     ray: Vec<Entry>,
+    /// The recent average of the pivot rows' lengths.
+    row_length: f64,
     random: u64,
     iterations: u64,
     /// Counts the edits that a checkpoint does not survive.
@@ -144,13 +148,14 @@ impl Simplex {
             cost_scale,
             offset: problem.offset,
             cost: Vec::new(),
-            state: State::default(),
+            state: State { sleep_above: f64::INFINITY, ..State::default() },
             markowitz: Markowitz::default(),
             pivot_threshold: 0.1,
             sweep: Sweep::default(),
             ratio_test: RatioTest::default(),
             scratch: Scratch::default(),
             ray: Vec::new(),
+            row_length: 0.0,
             random: 0x9E37_79B9_7F4A_7C15,
             iterations: 0,
             shape: 0,

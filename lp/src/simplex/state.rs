@@ -16,7 +16,7 @@ pub(super) struct State {
     pub(super) value: Vec<f64>,
     /// Kept for logicals and priced columns only.
     pub(super) reduced: Vec<f64>,
-    /// The way that a variable may move: 1 up, -1 down, 0 if it is basic or fixed. A free one has either.
+    /// The way that a variable may move: 1 up, -1 down, 0 if it is basic, fixed or asleep. A free one has either.
     pub(super) direction: Vec<i8>,
     pub(super) position: Vec<u32>,
     pub(super) basic: Vec<u32>,
@@ -36,6 +36,8 @@ pub(super) struct State {
     pub(super) perturbed: bool,
     /// Whether some nonbasic variable may be free.
     pub(super) has_free: bool,
+    /// The reduced cost above which columns were last put to sleep; infinite while none sleeps.
+    pub(super) sleep_above: f64,
     /// Pivots since the basic values were computed afresh.
     pub(super) drift: u32,
 }
@@ -60,6 +62,7 @@ clone_in_place!(State {
     shifted,
     perturbed,
     has_free,
+    sleep_above,
     drift,
 });
 

@@ -26,7 +26,7 @@ use super::needs::Needs;
 use super::sequences::{Machine, Sequences};
 use super::stocks::Stocks;
 use crate::plant::{Plan, Plant, ProductId};
-use crate::tree::{Formulation, Linear, Model};
+use crate::tree::{Column, Formulation, Linear, Model, Name};
 use furnace::FurnaceColumns;
 use line::LineColumns;
 use shares::Shares;
@@ -86,6 +86,8 @@ pub struct Walks {
     furnaces: Vec<FurnaceColumns>,
     /// By product and period.
     pub(crate) sources: Vec<Vec<Vec<Source>>>,
+    /// For a product and a period, the number of lines that make it, and their columns.
+    places: Vec<(Col, Linear)>,
     pub(crate) stocks: Stocks,
     /// By product.
     pub(crate) shares: Vec<Shares>,
@@ -98,6 +100,21 @@ struct Builder<'a> {
     needs: &'a [Needs],
     model: Model,
     sources: Vec<Vec<Vec<Source>>>,
+}
+
+/// Where lines are alike, keeping a product off one only moves it to another. Branching on how many make it does not.
+fn count_places(model: &mut Model, sources: &[Vec<Vec<Source>>]) -> Vec<(Col, Linear)> {
+    let mut places = Vec::new();
+    for (product, periods) in sources.iter().enumerate() {
+        for (period, sources) in periods.iter().enumerate().filter(|(_, sources)| sources.len() > 1) {
+            let column = Column::integer(Name::new("places", &[product, period]), sources.len() as f64);
+            let col = model.add_column(column.priority(SETUP_PRIORITY));
+            let visited: Linear = sources.iter().map(|source| source.ready[0]).sum();
+            model.add_row(Name::new("count_places", &[product, period]), visited.clone().equals(col));
+            places.push((col, visited));
+        }
+    }
+    places
 }
 
 impl Walks {
@@ -113,10 +130,14 @@ impl Walks {
         let made =
             |_: &mut Model, id: ProductId, period: usize| sources[id][period].iter().map(|source| source.amount).sum();
         let stocks = Stocks::add(&mut model, plant, &needs, made);
+        let places = count_places(&mut model, &sources);
         let windows = shares::windows(&shape, &sources);
         let add_shares = |id| Shares::add(&mut model, id, &needs[id], &sources[id], &stocks, windows);
-        let shares = ProductId::all(needs.len()).map(add_shares).collect();
-        Self { plant: plant.clone(), shape, model, needs, networks, lines, furnaces, sources, stocks, shares }
+        let shares: Vec<Shares> = ProductId::all(needs.len()).map(add_shares).collect();
+        shares.iter().zip(&sources).enumerate().for_each(|(product, (shares, sources))| {
+            shares.require_first_visit(&mut model, product, sources, &networks)
+        });
+        Self { plant: plant.clone(), shape, model, needs, networks, lines, furnaces, sources, places, stocks, shares }
     }
 
     /// Whether some whole points may stand for no plan.
@@ -178,6 +199,7 @@ impl Formulation for Walks {
         let (plant, mut values) = (&self.plant, vec![0.0; self.model.columns.len()]);
         let sequences = Sequences::of(plant, plan);
         self.networks.iter().zip(&sequences.0).for_each(|(network, periods)| network.encode(periods, &mut values));
+        self.places.iter().for_each(|(col, visited)| values[*col] = visited.value(&values));
         for (number, columns) in self.lines.iter().enumerate() {
             columns.encode(plant, &plant.lines[number], &self.needs, &plan.lines[number], &mut values);
         }

@@ -6,7 +6,7 @@
 
 use lotcut_lp::Col;
 
-use super::{Shape, Source};
+use super::{Network, Shape, Source};
 use crate::formulation::{Needs, Stocks};
 use crate::plant::ProductId;
 use crate::tree::{Column, Linear, Model, Name, Presence};
@@ -59,8 +59,8 @@ impl Shares {
     ) -> Self {
         let dues = (0..sources.len()).filter(|&due| needs.due[due] > 0.0);
         let shares = Self(dues.filter_map(|due| Some(Need::add(model, id, needs, sources, due, windows?))).collect());
-        let is_cut_short =
-            shares.0.iter().any(|need| need.earlier.is_some() || need.later.is_some() && need.near.end < sources.len());
+        let starts_short = shares.0.iter().any(|need| need.earlier.is_some());
+        let ends_short = shares.0.iter().any(|need| need.later.is_some() && need.near.end < sources.len());
         for period in 0..sources.len() {
             shares.link_amounts(model, id, needs, period, &sources[period]);
             let (mut late, mut early) = (Linear::default(), Linear::default());
@@ -76,9 +76,13 @@ impl Shares {
                 model.add_row(Name::new("late_shares", &at), late.at_most(stocks.backlog[id][period]));
             }
             // Otherwise the balance implies it.
-            if is_cut_short && !early.terms.is_empty() {
+            if (starts_short || ends_short) && !early.terms.is_empty() {
                 let row = (early + needs.resting_stock[period] / needs.unit).at_most(stocks.stock[id][period]);
-                model.add_row_with(Presence::Initial, Name::new("early_shares", &at), row);
+                model.add_row_with(
+                    if starts_short { Presence::Initial } else { Presence::Deferred },
+                    Name::new("early_shares", &at),
+                    row,
+                );
             }
         }
         shares
@@ -108,6 +112,28 @@ impl Shares {
                 let presence = if far > 0.0 { Presence::Initial } else { Presence::Deferred };
                 model.add_row_with(presence, Name::new("surplus", &at), surplus.clone().at_most(most));
             }
+        }
+    }
+
+    /// The interval cuts of the first need, which say that the product is set up at all. Without them an LP with cheap
+    /// stock spends many rounds on staying set for a little of everything.
+    pub(super) fn require_first_visit(
+        &self,
+        model: &mut Model,
+        product: usize,
+        sources: &[Vec<Source>],
+        networks: &[Network],
+    ) {
+        let Some(need) = self.0.first().filter(|need| need.near.len() > 1) else { return };
+        for (place, source) in sources[0].iter().enumerate().filter(|(_, source)| !networks[source.machine].resets) {
+            let (stops, made) = (
+                &networks[source.machine].stops[need.near.clone()],
+                need.shares.iter().filter(|share| share.source == place),
+            );
+            let visits = stops[1..].iter().map(|stops| stops[source.node].entries()).sum::<Linear>()
+                + stops[0][source.node].visited;
+            let row = made.map(|share| share.col).sum::<Linear>().at_most(visits);
+            model.add_row_with(Presence::Initial, Name::new("first_visit", &[product, source.machine]), row);
         }
     }
 

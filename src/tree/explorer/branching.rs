@@ -15,18 +15,21 @@ use crate::tree::plugin::{Candidate, Formulation, Point};
 use crate::tree::pseudocosts::Observation;
 
 /// A pseudocost is trusted after this many observations each way.
-const RELIABLE: u32 = 4;
+const RELIABLE: u32 = 2;
 /// Strong branching stops after this many candidates that are no better.
 const LOOKAHEAD: u32 = 6;
-const TRIAL_PIVOTS: u64 = 40;
+const TRIAL_PIVOTS: u64 = 15;
 /// Strong branching may take this share of the tree's work.
 const TRIAL_SHARE: f64 = 0.4;
 
 pub(super) enum Verdict {
-    Split(Candidate),
+    /// With the bounds that its down and its up branch are known to reach.
+    Split(Candidate, [f64; 2]),
     /// One branch of some column holds nothing better, so the node is now the other.
     Narrowed,
 }
+
+pub(super) const UNKNOWN: [f64; 2] = [f64::NEG_INFINITY; 2];
 
 fn branches(candidate: Candidate) -> [(Bound, f64); 2] {
     let Candidate { col, value, .. } = candidate;
@@ -37,7 +40,7 @@ fn branches(candidate: Candidate) -> [(Bound, f64); 2] {
 impl Explorer {
     pub(super) fn choose_branching<F: Formulation>(&mut self, turn: &mut Turn<F>, active: &mut Active) -> Verdict {
         if let Some(choice) = self.ask_rules(turn, active) {
-            return Verdict::Split(choice);
+            return Verdict::Split(choice, UNKNOWN);
         }
         let columns = &turn.board.stage.model.columns;
         // A column that is all but whole is a poor choice, whatever its priority.
@@ -52,7 +55,7 @@ impl Explorer {
         match rule {
             Branching::Reliability => self.try_candidates(turn, active, false),
             Branching::Strong => self.try_candidates(turn, active, true),
-            Branching::Pseudocost | Branching::MostFractional => Verdict::Split(self.candidates[0]),
+            Branching::Pseudocost | Branching::MostFractional => Verdict::Split(self.candidates[0], UNKNOWN),
         }
     }
 
@@ -80,9 +83,9 @@ impl Explorer {
         let (mut best, mut in_vain, mut saved) = (Candidate { score: -1.0, ..self.candidates[0] }, 0, false);
         let (start, share) = (self.work(), if turn.charter.nested { TRIAL_SHARE / 2.0 } else { TRIAL_SHARE });
         let allowed = ((share * self.spent as f64) as u64 + 1_000_000).saturating_sub(self.strong_branching_work);
-        let mut verdict = None;
+        let (mut verdict, mut best_bounds) = (None, UNKNOWN);
         for at in 0..self.candidates.len() {
-            let mut candidate = self.candidates[at];
+            let (mut candidate, mut bounds) = (self.candidates[at], UNKNOWN);
             let unknown = self.pseudocosts.observations(candidate.col) < RELIABLE && self.work() - start < allowed;
             if (all || unknown && in_vain < LOOKAHEAD) && !turn.charter.clock.is_up() {
                 if !std::mem::replace(&mut saved, true) {
@@ -91,7 +94,7 @@ impl Explorer {
                 let mut gains = [0.0; 2];
                 for (side, (bound, distance)) in branches(candidate).into_iter().enumerate() {
                     match self.try_branch(turn, active, bound, distance) {
-                        Some(gain) => gains[side] = gain,
+                        Some(trial) => (gains[side], bounds[side]) = trial,
                         None => {
                             active.bounds.push(bound.opposite());
                             self.domain.tighten(bound.opposite());
@@ -106,10 +109,13 @@ impl Explorer {
             if verdict.is_some() {
                 break;
             }
-            (best, in_vain) = if candidate.score > best.score { (candidate, 0) } else { (best, in_vain + 1) };
+            in_vain += 1;
+            if candidate.score > best.score {
+                (best, best_bounds, in_vain) = (candidate, bounds, 0);
+            }
         }
         self.strong_branching_work += self.work() - start;
-        verdict.unwrap_or(Verdict::Split(best))
+        verdict.unwrap_or(Verdict::Split(best, best_bounds))
     }
 
     pub(super) fn save_lp(&mut self) {
@@ -124,14 +130,14 @@ impl Explorer {
         self.relaxation.lp.restore(&self.checkpoint);
     }
 
-    /// The gain of a few pivots in a branch, or `None` if it is proven to hold nothing better.
+    /// The gain of a few pivots in a branch and the bound that they prove, or `None` if it is proven to hold nothing better.
     fn try_branch<F: Formulation>(
         &mut self,
         turn: &mut Turn<F>,
         active: &Active,
         bound: Bound,
         distance: f64,
-    ) -> Option<f64> {
+    ) -> Option<(f64, f64)> {
         let (stage, mark, mut limits) = (&turn.board.stage, self.domain.mark(), turn.charter.clock.limits());
         (limits.iterations, limits.cutoff) = (TRIAL_PIVOTS, stage.lp_cutoff(turn.target()));
         let status = if self.domain.assume(bound) {
@@ -145,7 +151,9 @@ impl Explorer {
         }
         let proven = match status {
             Status::Infeasible => f64::INFINITY,
-            Status::Cutoff => stage.round_up(self.relaxation.prove_bound()),
+            Status::Cutoff | Status::Optimal | Status::Limit if gain > 0.0 => {
+                stage.round_up(self.relaxation.prove_bound())
+            }
             _ => f64::NEG_INFINITY,
         };
         self.restore_lp(mark);
@@ -153,7 +161,7 @@ impl Explorer {
             turn.ledger.close(proven);
             return None;
         }
-        Some(gain.max(0.0))
+        Some((gain.max(0.0), proven))
     }
 
     pub(super) fn observe<F: Formulation>(&mut self, turn: &mut Turn<F>, bound: Bound, distance: f64, gain: f64) {
@@ -165,7 +173,13 @@ impl Explorer {
     }
 
     /// Makes the node's two children. The plunge goes on with the one that promises more.
-    pub(super) fn branch<F: Formulation>(&mut self, turn: &mut Turn<F>, active: &mut Active, candidate: Candidate) {
+    pub(super) fn branch<F: Formulation>(
+        &mut self,
+        turn: &mut Turn<F>,
+        active: &mut Active,
+        candidate: Candidate,
+        bounds: [f64; 2],
+    ) {
         let (stage, node) = (&turn.board.stage, &active.node);
         turn.ledger.record(turn.charter, || Event::Branch {
             node: active.number,
@@ -188,7 +202,7 @@ impl Explorer {
         for side in order {
             let (bound, distance) = branches(candidate)[side];
             let child = Node {
-                bound: node.bound,
+                bound: node.bound.max(bounds[side]),
                 estimate: estimate + gains[side],
                 depth: node.depth + 1,
                 decision: Some(Decision { bound, distance, parent: active.number, parent_objective: active.objective }),

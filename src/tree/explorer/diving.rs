@@ -12,6 +12,9 @@ use crate::tree::domain::Bound;
 use crate::tree::kit::Family;
 use crate::tree::plugin::{Candidate, Formulation, Point};
 
+/// With a plan in hand, a dive waits until it has the credit for this many pivots for each fractional column.
+const PIVOTS_PER_CANDIDATE: u64 = 3;
+
 /// Which way a column is rounded.
 #[derive(Clone, Copy)]
 enum Rule {
@@ -24,6 +27,12 @@ enum Rule {
 impl Explorer {
     pub(super) fn dive<F: Formulation>(&mut self, turn: &mut Turn<F>, active: &Active) {
         let Some(credit) = self.credit(turn, Family::DIVING, 1.0, active) else { return };
+        let lp = &self.relaxation.lp;
+        if turn.ledger.best.is_some()
+            && credit < PIVOTS_PER_CANDIDATE * self.candidates.len() as u64 * (lp.work() / (lp.iterations() + 1))
+        {
+            return;
+        }
         let (began, start, cost) = (Instant::now(), self.work() + turn.ledger.work, turn.ledger.cost());
         let rules = [Rule::Nearest, Rule::Up, Rule::Pseudocost, Rule::TowardsIncumbent];
         let rule = rules[turn.ledger.random.random_range(0..rules.len())];

@@ -27,7 +27,7 @@ use super::pseudocosts::{Observation, Pseudocosts};
 use super::relaxation::Relaxation;
 
 /// A plunge goes on while its bound is within this share of the gap above the best open bound.
-const PLUNGE_REACH: f64 = 0.3;
+const PLUNGE_REACH: f64 = 0.15;
 const MOST_RESTARTS: u32 = 12;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -5,7 +5,7 @@
 
 use lotcut_lp::Status;
 
-use super::branching::Verdict;
+use super::branching::{UNKNOWN, Verdict};
 use super::{Active, Explorer, Phase, fixed_share};
 use crate::tree::attempt::Turn;
 use crate::tree::event::{Event, NodeOutcome};
@@ -92,12 +92,15 @@ impl Explorer {
         }
         match self.choose_branching(turn, active) {
             Verdict::Narrowed => Step::Again,
-            Verdict::Split(candidate) => self.split(turn, active, candidate),
+            Verdict::Split(candidate, bounds) => {
+                self.branch(turn, active, candidate, bounds);
+                Step::Done(NodeOutcome::Branched)
+            }
         }
     }
 
     fn split<F: Formulation>(&mut self, turn: &mut Turn<F>, active: &mut Active, candidate: Candidate) -> Step {
-        self.branch(turn, active, candidate);
+        self.branch(turn, active, candidate, UNKNOWN);
         Step::Done(NodeOutcome::Branched)
     }
 
@@ -195,7 +198,9 @@ impl Explorer {
 
     fn accept<F: Formulation>(&mut self, turn: &mut Turn<F>, active: &mut Active) -> Step {
         let cost = self.offer_point(turn, Family::LP);
-        if let Some(cost) = cost.filter(|cost| cost - active.node.bound <= SAME_COST * cost.abs() + 1e-9) {
+        if let Some(cost) =
+            cost.filter(|cost| cost - active.node.bound <= SAME_COST * cost.abs() + 100.0 * turn.charter.noise)
+        {
             active.node.bound = cost;
         }
         if active.node.bound >= turn.charter.target(turn.ledger.cost()) {

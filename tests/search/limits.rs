@@ -1,0 +1,58 @@
+//! What stops a search, and that it is the same search every time.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use lotcut::{Solver, Status};
+
+use crate::{bundled, settings, solve};
+
+#[test]
+fn the_same_seed_and_threads_give_the_same_plan_and_nodes() {
+    let plant = bundled("shortcut-10-tight-never");
+    for threads in [1, 2, 3] {
+        let mut settings = settings(&[]);
+        (settings.threads, settings.seed) = (threads, 7);
+        let [first, second] = [settings.clone(), settings].map(|settings| solve(&plant, settings));
+        assert_eq!(first.status, Status::Optimal);
+        assert!(first.nodes > 1);
+        assert_eq!(
+            (first.plan, first.nodes, first.statistics.work),
+            (second.plan, second.nodes, second.statistics.work)
+        );
+    }
+}
+
+#[test]
+fn a_node_limit_of_one_stops_after_the_root() {
+    let mut settings = settings(&[]);
+    settings.node_limit = Some(1);
+    let solution = solve(&bundled("shortcut-10-tight-never"), settings);
+    assert_eq!((solution.status, solution.nodes), (Status::Feasible, 1));
+    assert!(solution.bound.unwrap() < solution.objective.unwrap());
+}
+
+#[test]
+fn a_stop_within_the_root_keeps_the_plan_and_a_bound() {
+    let (plant, stop) = (bundled("clsd-25x15-80-100"), Arc::<AtomicBool>::default());
+    let solver = Solver::new(&plant, settings(&[])).stop_flag(stop.clone());
+    let solution = solver.on_plan(|_, _| stop.store(true, Ordering::Relaxed)).solve().unwrap();
+    assert_eq!((solution.status, solution.nodes), (Status::Feasible, 0));
+    assert!(plant.replay(&solution.plan.unwrap()).is_valid());
+    // The best plan known costs about 151,000.
+    assert!((100_000.0..151_000.0).contains(&solution.bound.unwrap()));
+}
+
+#[test]
+fn short_of_memory_the_search_goes_depth_first_and_out_of_it_stops_with_its_plan() {
+    let plant = bundled("shortcut-10-tight-never");
+    let within = |bytes| {
+        let mut settings = settings(&[]);
+        settings.memory_limit = bytes;
+        solve(&plant, settings)
+    };
+    let (free, cramped, stopped) = (within(1 << 30), within(40_000), within(1));
+    assert_eq!((cramped.status, stopped.status), (Status::Optimal, Status::Feasible));
+    assert!((cramped.objective.unwrap() / free.objective.unwrap() - 1.0).abs() <= 1e-4);
+    assert!(stopped.bound.unwrap() <= free.objective.unwrap());
+}
