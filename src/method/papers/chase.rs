@@ -1,0 +1,40 @@
+//! The feed plant's own practice (Clark, Morabito and Toso, 2010): make what is due in each period, in the best order.
+//!
+//! Where that does not fit, quantities may be early or late, but a product is still made only in periods where some of
+//! it is due.
+
+use super::Session;
+use crate::formulation::Walks;
+use crate::plant::ProductId;
+use crate::tree::{Ending, Formulation, Mip, Name};
+
+pub(super) fn run(session: &mut Session, walks: &Walks) {
+    let (mut loose, mut on_time) = (Mip(walks.model.clone()), Vec::new());
+    for (id, needs) in ProductId::all(walks.needs.len()).zip(&walks.needs) {
+        for (period, &due) in needs.due.iter().enumerate() {
+            if due > 0.0 {
+                on_time.push((
+                    Name::new("chase", &[id.index(), period]),
+                    (walks.made(id, period) * needs.unit.recip()).at_least(due / needs.unit),
+                ));
+                continue;
+            }
+            for source in &walks.sources[id][period] {
+                let line = walks.plant.lines.get(source.machine).filter(|line| line.initial_setup == Some(source.node));
+                if !line.is_some_and(|line| period == 0 && line.initial_lot_due > 0.0) {
+                    loose.0.columns[source.amount].upper = 0.0;
+                }
+            }
+        }
+    }
+    let mut strict = loose.clone();
+    on_time.into_iter().for_each(|(name, row)| strict.0.add_row(name, row));
+    for model in [strict, loose] {
+        let outcome = session.solve(&model, Some(walks), None, session.remaining());
+        session.account.rounds += 1;
+        session.offer(outcome.best.and_then(|(values, _)| walks.decode(&values)));
+        if session.best.is_some() || outcome.ending == Ending::Limit {
+            return;
+        }
+    }
+}

@@ -1,0 +1,182 @@
+//! The three local searches of Araujo, Arenales and Clark (2007) for one period's materials, with their moves and
+//! parameters. A choice of materials costs what the LP does with them fixed, and is priced by a dual re-solve.
+
+use lotcut_lp::{Col, Simplex, Status};
+use rand::{Rng, SeedableRng, seq::SliceRandom};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use super::Session;
+use crate::method::FirstStep;
+use crate::plant::Plant;
+use crate::tree::{Clock, Model};
+
+const MOVES: usize = 1000;
+/// How often a move favours the materials that many products use.
+const BIAS: f64 = 0.1;
+
+/// The best materials found for `loads`, each of which is a column for each material.
+pub(super) fn run(
+    session: &mut Session,
+    search: FirstStep,
+    plant: &Plant,
+    relaxed: &Model,
+    loads: &[&[Col]],
+) -> Option<Vec<usize>> {
+    if loads.is_empty() {
+        return Some(Vec::new());
+    }
+    let (moves, clock) = (session.approach.moves.unwrap_or(MOVES), session.options.clock.clone());
+    let share = session.share(plant.periods.len() + 1);
+    let lp = Simplex::new(&relaxed.relaxation(relaxed.rows.iter().map(|row| &row.constraint)));
+    let mut pricer = Pricer { lp, loads, clock: &clock };
+    let mut mover = Mover::new(plant, session.options.seed.wrapping_add(session.account.rounds));
+    let mut current: Vec<usize> = loads.iter().map(|_| mover.popular_material()).collect();
+    let mut cost = pricer.cost(&current, f64::INFINITY);
+    let (mut best, mut cooling) = ((current.clone(), cost), None);
+    for done in 0..moves {
+        if clock.is_up() || (share.clock.is_up() || pricer.lp.work() >= share.work) && best.1.is_finite() {
+            break;
+        }
+        let progress = done as f64 / moves as f64;
+        let changes = if search == FirstStep::Diminishing { neighbourhood(loads.len(), progress) } else { 1 };
+        let neighbour = mover.neighbour(&current, changes, progress);
+        if search == FirstStep::Annealing && cost.is_finite() {
+            cooling.get_or_insert_with(|| Cooling::new(cost));
+        }
+        // A rise is accepted with probability exp(-rise / temperature). Drawing the limit first lets the LP stop at it.
+        let limit = cost
+            + cooling.as_ref().map_or(0.0, |cooling| -cooling.temperature * (1.0 - mover.dice.random::<f64>()).ln());
+        let new = pricer.cost(&neighbour, limit);
+        let accepted = new < limit || cost.is_infinite();
+        cooling.iter_mut().for_each(|cooling| cooling.note(accepted.then(|| (new - cost) / cost)));
+        if accepted {
+            (current, cost) = (neighbour, new);
+        }
+        if cost < best.1 {
+            best = (current.clone(), cost);
+        }
+        session.report();
+    }
+    session.account.rounds += 1;
+    session.statistics.lp_iterations += pricer.lp.iterations();
+    session.statistics.work += pricer.lp.work();
+    best.1.is_finite().then_some(best.0)
+}
+
+/// How many loads a move changes. With ten, size `n` lasts `18 (11 - n) + 1` of the thousand moves.
+fn neighbourhood(loads: usize, progress: f64) -> usize {
+    let moves_by = |sizes: usize| (9 * sizes * (sizes + 1) + sizes) as f64;
+    (1..=loads).find(|&sizes| progress < moves_by(sizes) / moves_by(loads)).map_or(1, |sizes| loads + 1 - sizes)
+}
+
+struct Pricer<'a> {
+    lp: Simplex,
+    loads: &'a [&'a [Col]],
+    clock: &'a Clock,
+}
+
+impl Pricer<'_> {
+    /// Infinite if it is infeasible or above `cutoff`.
+    fn cost(&mut self, materials: &[usize], cutoff: f64) -> f64 {
+        for (cols, &chosen) in self.loads.iter().zip(materials) {
+            for (material, &col) in cols.iter().enumerate() {
+                self.lp.set_bounds(col, f64::from(material == chosen), f64::from(material == chosen));
+            }
+        }
+        let mut limits = self.clock.limits();
+        limits.cutoff = cutoff;
+        if self.lp.solve(&limits) == Status::Optimal { self.lp.objective() } else { f64::INFINITY }
+    }
+}
+
+struct Mover {
+    dice: Xoshiro256PlusPlus,
+    /// The material of each casting.
+    uses: Vec<usize>,
+    materials: usize,
+}
+
+impl Mover {
+    fn new(plant: &Plant, seed: u64) -> Self {
+        let uses = plant.furnaces.iter().flat_map(|furnace| &furnace.castings).map(|casting| casting.material.index());
+        Self { dice: Xoshiro256PlusPlus::seed_from_u64(seed), uses: uses.collect(), materials: plant.materials.len() }
+    }
+
+    fn popular_material(&mut self) -> usize {
+        if self.uses.is_empty() { 0 } else { self.uses[self.dice.random_range(0..self.uses.len())] }
+    }
+
+    /// A load whose material is drawn, among those melted, by the number of products that do not use it.
+    fn unpopular_load(&mut self, materials: &[usize]) -> usize {
+        let count = |list: &[usize], material| list.iter().filter(|&&other| other == material).count() as f64;
+        let weights = materials.iter().map(|&k| (self.uses.len() as f64 - count(&self.uses, k)) / count(materials, k));
+        let mut left = self.dice.random::<f64>() * weights.clone().sum::<f64>();
+        let reached = |weight| {
+            left -= weight;
+            left <= 0.0
+        };
+        weights.into_iter().position(reached).unwrap_or(0)
+    }
+
+    /// Swaps two loads, more often as the search goes on, or else gives `changes` loads new materials.
+    fn neighbour(&mut self, current: &[usize], changes: usize, progress: f64) -> Vec<usize> {
+        let (mut neighbour, mut loads) = (current.to_vec(), Vec::from_iter(0..current.len()));
+        loads.shuffle(&mut self.dice);
+        if loads.len() > 1 && self.dice.random_bool(progress * progress) {
+            neighbour.swap(loads[0], loads[1]);
+            return neighbour;
+        }
+        if changes == 1 && self.dice.random_bool(BIAS) {
+            loads[0] = self.unpopular_load(current);
+        }
+        for &load in &loads[..changes] {
+            neighbour[load] = if self.dice.random_bool(BIAS) {
+                self.popular_material()
+            } else {
+                self.dice.random_range(0..self.materials)
+            };
+        }
+        neighbour
+    }
+}
+
+struct Cooling {
+    temperature: f64,
+    /// The moves until it next falls.
+    patience: usize,
+}
+
+impl Cooling {
+    const PATIENCE: usize = 50;
+    const PATIENCE_AFTER_ACCEPTING: usize = 10;
+
+    /// At first a choice that is 60% worse is accepted nine times in ten.
+    fn new(cost: f64) -> Self {
+        Self { temperature: 0.6 * cost / -0.9f64.ln(), patience: Self::PATIENCE }
+    }
+
+    /// Counts a move, with its relative rise in cost if it was accepted.
+    fn note(&mut self, rise: Option<f64>) {
+        self.patience -= 1;
+        if let Some(rise) = rise {
+            self.temperature *= (1.0 - 0.1 * rise.max(0.0)).max(0.0);
+            self.patience = self.patience.min(Self::PATIENCE_AFTER_ACCEPTING);
+        }
+        if self.patience == 0 {
+            (self.temperature, self.patience) = (0.95 * self.temperature, Self::PATIENCE);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::neighbourhood;
+
+    #[test]
+    fn ten_loads_diminish_on_the_published_schedule() {
+        for size in 1..=10 {
+            let moves = (0..1000).filter(|&done| neighbourhood(10, f64::from(done) / 1000.0) == size).count();
+            assert_eq!(moves, 18 * (11 - size) + 1);
+        }
+    }
+}

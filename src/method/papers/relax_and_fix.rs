@@ -1,0 +1,39 @@
+//! Relax-and-fix: the integers of one stage are whole, those of later stages relaxed, and earlier setups fixed.
+//!
+//! Where a stage has no solution, the stage before it is set free again. A stage with nothing fixed is a relaxation.
+
+use super::{Session, relax};
+use crate::formulation::papers::Stated;
+use crate::method::Stages;
+use crate::tree::{Column, Ending, Formulation, Kind, Mip};
+
+pub(super) fn run(session: &mut Session, stated: &Stated) {
+    let by_period = session.approach.stages.unwrap_or(Stages::Periods) == Stages::Periods;
+    let stages = if by_period { session.plant.periods.len() } else { 2 };
+    let is_amount = |column: &Column| column.name.kind == "amount";
+    let stage_of = |column: &Column| {
+        if by_period { column.name.positions()[1] as usize } else { usize::from(is_amount(column)) }.min(stages - 1)
+    };
+    let (mut stage, mut fixed, mut values) = (0, 0, Vec::new());
+    while stage < stages {
+        let mut model = stated.model().clone();
+        if stage + 1 < stages {
+            relax(&mut model, |column| stage_of(column) > stage);
+        }
+        for (column, &value) in model.columns.iter_mut().zip(&values) {
+            if column.kind == Kind::Integer && !is_amount(column) && stage_of(column) < fixed {
+                (column.lower, column.upper) = (value, value);
+            }
+        }
+        let outcome = session.step(&Mip(model), stated.lazy.as_deref(), stages - stage, session.options.gap);
+        if fixed == 0 {
+            session.raise_bound(outcome.bound);
+        }
+        match outcome.best {
+            Some((solution, _)) => (values, stage, fixed) = (solution, stage + 1, stage + 1),
+            None if outcome.ending == Ending::Infeasible && fixed > 0 => fixed -= 1,
+            None => return,
+        }
+    }
+    session.offer(stated.decode(&values));
+}

@@ -1,0 +1,60 @@
+//! The rolling horizon of Araujo, Arenales and Clark (2007). For each period in turn: choose its loads' materials with
+//! all else relaxed, fix them, make its castings and the later counts of loads whole, and keep that period alone.
+
+use super::{Session, melt_search, relax};
+use crate::formulation::papers::Loads;
+use crate::method::FirstStep;
+use crate::plant::{FurnacePlan, Plan, Plant};
+use crate::tree::{Formulation, Mip};
+
+/// The gap to which the paper solves its steps.
+const STEP_GAP: f64 = 0.01;
+
+pub(super) fn run(session: &mut Session) -> Result<(), String> {
+    let mut rest = session.plant.clone();
+    let mut plan = Plan { lines: Vec::new(), furnaces: vec![FurnacePlan::default(); rest.furnaces.len()] };
+    while !rest.periods.is_empty() {
+        let loads = Loads::new(&rest, session.approach.load_form(), 1)?;
+        let Some(values) = solve_first_period(session, &rest, &loads) else { return Ok(()) };
+        for (number, plan) in plan.furnaces.iter_mut().enumerate() {
+            let Some(melted) = loads.decode_period(number, 0, &values) else { return Ok(()) };
+            melted
+                .iter()
+                .flat_map(|load| &load.quantities)
+                .for_each(|&(id, cast)| rest.products[id].initial_stock += cast);
+            let furnace = &mut rest.furnaces[number];
+            furnace.initial_setup = melted.last().map(|load| load.material).or(furnace.initial_setup);
+            plan.periods.push(melted);
+        }
+        drop_first_period(&mut rest);
+    }
+    session.offer(Some(plan));
+    Ok(())
+}
+
+fn solve_first_period(session: &mut Session, rest: &Plant, loads: &Loads) -> Option<Vec<f64>> {
+    let (steps, states) = (2 * rest.periods.len(), loads.first_loads());
+    let mut relaxed = loads.model().clone();
+    relax(&mut relaxed, |column| column.name.kind != "melts");
+    let materials = match session.approach.search.unwrap_or(FirstStep::Tree) {
+        FirstStep::Tree => {
+            let (values, _) = session.step(&Mip(relaxed), None, steps, STEP_GAP).best?;
+            states.iter().map(|cols| cols.iter().position(|&col| values[col] > 0.5)).collect::<Option<_>>()?
+        }
+        search => melt_search::run(session, search, rest, &relaxed, &states)?,
+    };
+    let mut fixed = loads.model().clone();
+    states.iter().zip::<Vec<usize>>(materials).for_each(|(cols, material)| fixed.columns[cols[material]].lower = 1.0);
+    Some(session.step(&Mip(fixed), None, steps - 1, STEP_GAP).best?.0)
+}
+
+fn drop_first_period(plant: &mut Plant) {
+    plant.periods.remove(0);
+    plant.warehouse_capacity.remove(0);
+    plant.furnaces.iter_mut().for_each(|furnace| _ = furnace.loads.remove(0));
+    for product in &mut plant.products {
+        product.initial_stock -= product.demand.remove(0);
+        let lists = [&mut product.holding_cost, &mut product.min_stock, &mut product.max_stock];
+        lists.into_iter().chain(&mut product.backlog_cost).for_each(|list| _ = list.remove(0));
+    }
+}

@@ -1,0 +1,196 @@
+//! One run of a method: its searches, its best plan, and what it has proven of the plant.
+
+use std::time::Instant;
+
+use super::relay::{LazyRows, Observers, Step, Whole};
+use crate::cuts::Subtours;
+use crate::formulation::Walks;
+use crate::formulation::papers::Stated;
+use crate::method::Approach;
+use crate::method::watcher::History;
+use crate::plant::{Account, Plan, Plant, Solution, Status};
+use crate::tree::{Ending, Event, Mip, Options, Outcome, Plugins, Search, Statistics};
+
+pub(super) struct Session<'s, 'a> {
+    pub(super) plant: &'s Plant,
+    pub(super) approach: &'s Approach,
+    pub(super) options: Options,
+    pub(super) best: Option<(Plan, f64)>,
+    pub(super) account: Account,
+    pub(super) statistics: Statistics,
+    /// Proven of the plant; infinite if it has no plan.
+    bound: Option<f64>,
+    /// The same for the model, which may be a restriction.
+    model_bound: f64,
+    observers: &'s mut Observers<'a>,
+}
+
+impl<'s, 'a> Session<'s, 'a> {
+    pub(super) fn new(
+        plant: &'s Plant,
+        approach: &'s Approach,
+        options: Options,
+        observers: &'s mut Observers<'a>,
+    ) -> Self {
+        let account = Account {
+            formulation: approach.formulation().to_string(),
+            method: approach.method().to_string(),
+            ..Account::default()
+        };
+        Self {
+            plant,
+            approach,
+            options,
+            best: None,
+            account,
+            statistics: Statistics::default(),
+            bound: None,
+            model_bound: f64::NEG_INFINITY,
+            observers,
+        }
+    }
+
+    /// Keeps a plan if it is valid and the best so far.
+    pub(super) fn offer(&mut self, plan: Option<Plan>) {
+        let Some((replay, plan)) = plan.map(|plan| (self.plant.replay(&plan), plan)) else { return };
+        let objective = replay.costs.total();
+        if replay.is_valid() && self.best.as_ref().is_none_or(|best| objective < best.1) {
+            self.tell(&Event::Incumbent { objective, source: self.account.method.clone() });
+            self.observers.iter_mut().for_each(|observer| observer.improved(&plan, objective));
+            self.best = Some((plan, objective));
+        }
+    }
+
+    /// Takes the bound of the model or of a relaxation of it. It holds for the plant unless the model is a restriction.
+    pub(super) fn raise_bound(&mut self, bound: f64) {
+        self.model_bound = self.model_bound.max(bound);
+        if self.account.restriction.is_none() {
+            self.bound = Some(self.bound.unwrap_or(0.0).max(bound));
+        }
+    }
+
+    /// Whether the best plan is within the gap of `bound`.
+    fn reaches(&self, bound: f64) -> bool {
+        self.best.as_ref().is_some_and(|&(_, cost)| cost - bound <= self.options.gap * cost + self.rounding())
+    }
+
+    /// Costs that differ by less are equal.
+    fn rounding(&self) -> f64 {
+        self.best.as_ref().map_or(0.0, |best| 1e-7 * best.1 + 1e-9)
+    }
+
+    /// Whether a limit is reached or nothing is left to gain.
+    pub(super) fn is_over(&self) -> bool {
+        let left = self.remaining();
+        left.clock.is_up() || left.nodes == 0 || left.work == 0 || self.reaches(self.model_bound)
+    }
+
+    /// The options with the nodes and the work that are left.
+    pub(super) fn remaining(&self) -> Options {
+        let nodes = self.options.nodes.saturating_sub(self.statistics.nodes);
+        Options { nodes, work: self.options.work.saturating_sub(self.statistics.work), ..self.options.clone() }
+    }
+
+    /// The options with one of this many equal parts of the time and the work left. The node limit is for each part.
+    pub(super) fn share(&self, parts: usize) -> Options {
+        let (mut options, now) = (self.remaining(), Instant::now());
+        options.clock.deadline =
+            options.clock.deadline.map(|end| now + end.saturating_duration_since(now) / parts as u32);
+        Options { nodes: self.options.nodes, work: options.work / parts as u64, ..options }
+    }
+
+    /// One tree on a formulation that lacks no rows.
+    pub(super) fn search(&mut self, stated: &Stated) {
+        let mut search = Search::new(stated, Plugins::default(), &self.options);
+        search.starts.extend(self.best.as_ref().map(|best| best.0.clone()));
+        let relay = Whole { observers: self.observers, exact: stated.restriction.is_none() };
+        let outcome = search.run(&mut [Box::new(relay)]);
+        self.statistics.absorb(&outcome.statistics);
+        self.account.rounds += 1;
+        self.raise_bound(outcome.bound);
+        self.best = outcome.best.or(self.best.take());
+    }
+
+    /// One tree on a model of the method's own making. `lazy` is the walk model whose subtour rows it needs.
+    pub(super) fn solve(
+        &mut self,
+        model: &Mip,
+        lazy: Option<&Walks>,
+        start: Option<Vec<f64>>,
+        options: Options,
+    ) -> Outcome<Vec<f64>> {
+        let mut plugins = Plugins::default();
+        lazy.into_iter().for_each(|walks| plugins.add_lazy(LazyRows(walks, Subtours::default())));
+        let mut search = Search::new(model, plugins, &options);
+        search.starts.extend(start);
+        let relay = Step { before: self.progress(), observers: self.observers };
+        let outcome = search.run(&mut [Box::new(relay)]);
+        self.statistics.absorb(&outcome.statistics);
+        outcome
+    }
+
+    /// The next of `steps` that share what is left. One that finds nothing in its share is given twice as much.
+    pub(super) fn step(
+        &mut self,
+        model: &Mip,
+        lazy: Option<&Walks>,
+        mut steps: usize,
+        usual_gap: f64,
+    ) -> Outcome<Vec<f64>> {
+        self.account.rounds += 1;
+        loop {
+            let options = Options { gap: self.approach.step_gap.unwrap_or(usual_gap), ..self.share(steps) };
+            let outcome = self.solve(model, lazy, None, options.clone());
+            let ran_out = options.clock.is_up() || outcome.statistics.work >= options.work;
+            if outcome.best.is_some() || outcome.ending != Ending::Limit || !ran_out || steps == 1 {
+                return outcome;
+            }
+            steps /= 2;
+        }
+    }
+
+    fn progress(&self) -> Event {
+        let objective = self.best.as_ref().map(|best| best.1);
+        Event::Progress { nodes: self.statistics.nodes, objective, bound: self.reported_bound() }
+    }
+
+    fn reported_bound(&self) -> Option<f64> {
+        match (self.bound?, &self.best) {
+            (bound, Some((_, cost))) if bound >= cost - self.rounding() => Some(*cost),
+            (bound, _) => bound.is_finite().then_some(bound),
+        }
+    }
+
+    fn tell(&mut self, event: &Event) {
+        let seconds = self.options.clock.seconds();
+        self.observers.iter_mut().for_each(|observer| observer.notify(seconds, event));
+    }
+
+    /// Tells the observers where the method stands.
+    pub(super) fn report(&mut self) {
+        self.tell(&self.progress());
+    }
+
+    pub(super) fn finish(mut self, history: &History) -> Solution {
+        self.report();
+        let status = match (&self.best, self.bound) {
+            (Some(_), Some(bound)) if self.reaches(bound) => Status::Optimal,
+            (Some(_), _) => Status::Feasible,
+            (None, Some(f64::INFINITY)) => Status::Infeasible,
+            (None, _) => Status::Unknown,
+        };
+        let (bound, seconds) = (self.reported_bound(), self.options.clock.seconds());
+        let ((plan, objective), mut statistics) = (self.best.unzip(), self.statistics);
+        history.integrate(&mut statistics, objective, seconds);
+        Solution {
+            status,
+            plan,
+            objective,
+            bound,
+            seconds,
+            nodes: statistics.nodes,
+            statistics,
+            account: Some(self.account),
+        }
+    }
+}
