@@ -7,18 +7,27 @@ mod cuts;
 mod diagnosis;
 mod files;
 mod formulation;
+pub mod generate;
 mod heuristics;
 mod method;
 mod plant;
+#[cfg(feature = "cli")]
+mod plots;
 mod replan;
 mod report;
+#[cfg(feature = "cli")]
+mod study;
 mod tree;
 
 pub use diagnosis::Remedy;
 pub use files::PlanFile;
 #[cfg(feature = "tables")]
 pub use files::Tables;
-pub use method::{Progress, Settings, Solver, Unsupported};
+pub use lotcut_lp::mps;
+pub use method::{
+    Approach, Export, FirstStep, FormulationKind, Method, ProgramSolution, ProgramStatus, Progress, Settings, Solver,
+    Stages, SubtourRows, Unsupported, solve_program,
+};
 pub use plant::*;
 pub use replan::Freeze;
 pub use tree::{ControlError, Controls, PluginStatistics, Statistics};

@@ -36,8 +36,16 @@ impl<F: Fn(Solution) -> Result<(), Failure>> Keeper<F> {
         let Some((plan, objective)) = state.unsaved.take_if(|_| due) else { return };
         state.saved_at = seconds;
         let statistics = Default::default();
-        let best =
-            Solution { status: Status::Feasible, plan: Some(plan), objective, bound, seconds, nodes, statistics };
+        let best = Solution {
+            status: Status::Feasible,
+            plan: Some(plan),
+            objective,
+            bound,
+            seconds,
+            nodes,
+            statistics,
+            account: None,
+        };
         if let Err(failure) = (self.save)(best)
             && !std::mem::replace(&mut state.warned, true)
         {

@@ -2,17 +2,22 @@
 
 mod check;
 mod convert;
+mod export;
+mod generate;
 mod keeper;
 mod laboratory;
 mod limits;
+mod mps;
 mod new;
 mod output;
+mod plot;
 mod printed;
 mod progress;
 mod report;
 mod roll;
 mod solve;
 mod store;
+mod study;
 
 use std::process::ExitCode;
 use std::time::Instant;
@@ -60,6 +65,11 @@ enum Command {
         #[arg(value_parser = ["instance", "plan"])]
         of: String,
     },
+    Generate(generate::Args),
+    Mps(mps::Args),
+    Export(export::Args),
+    Study(study::Args),
+    Plot(plot::Args),
     /// Print the script that completes these commands in a shell
     #[command(after_help = "Example:\n  source <(lotcut completions bash)")]
     Completions {
@@ -80,6 +90,11 @@ pub fn main() -> ExitCode {
         Command::Roll(args) => roll::run(&args),
         Command::Controls(args) => laboratory::list_controls(&args),
         Command::Schema { of } => schema(&of),
+        Command::Generate(args) => generate::run(&args),
+        Command::Mps(args) => mps::run(&args, began),
+        Command::Export(args) => export::run(&args),
+        Command::Study(args) => study::run(&args),
+        Command::Plot(args) => plot::run(&args),
         Command::Completions { shell } => completions(shell),
     };
     match outcome {

@@ -9,6 +9,9 @@ pub(super) fn verdict(plant: &Plant, file: &PlanFile) -> String {
     let mut text = format!("{}: {status}", plant.name);
     text += match status {
         Status::Infeasible => " (proven: no plan keeps every rule)\n",
+        Status::Unknown if file.account.is_some() => {
+            " (this method found neither a plan nor a proof that there is none)\n"
+        }
         Status::Unknown => " (stopped with neither a plan nor a proof that there is none; allow more time)\n",
         _ => "\n",
     };
@@ -20,6 +23,8 @@ pub(super) fn verdict(plant: &Plant, file: &PlanFile) -> String {
         ("bound", file.bound.map(|bound| Figure(bound).to_string())),
         ("gap", file.gap.map(|gap| format!("{:.2}%", 100.0 * gap))),
         ("frozen", frozen),
+        ("method", file.account.as_ref().map(ToString::to_string)),
+        ("restricted", file.account.as_ref().and_then(|account| account.restriction.clone())),
         ("search", file.seconds.zip(file.nodes).map(|(seconds, nodes)| format!("{seconds:.2} s, {nodes} nodes"))),
     ];
     text.extend(rows.into_iter().filter_map(|(label, value)| Some(format!("  {label:<11}{}\n", value?))));

@@ -29,7 +29,8 @@ impl Meter {
         if seconds < self.due {
             return;
         }
-        let gap = objective.zip(bound).map(|(cost, bound)| if cost > bound { (cost - bound) / cost } else { 0.0 });
+        let gap =
+            objective.zip(bound).map(|(cost, bound)| if cost != bound { ((cost - bound) / cost).abs() } else { 0.0 });
         let gap = gap.map_or("-".to_owned(), |gap| format!("{:.2}%", 100.0 * gap));
         let [plan, bound] = [objective, bound].map(|cost| cost.map_or("-".to_owned(), |cost| Figure(cost).to_string()));
         let line = format!("{seconds:5.1} s  nodes {nodes}  plan {plan}  bound {bound}  gap {gap}");

@@ -47,6 +47,8 @@ pub(super) struct Args {
     #[command(flatten)]
     limits: Limits,
     #[command(flatten)]
+    approach: crate::Approach,
+    #[command(flatten)]
     laboratory: Laboratory,
 }
 
@@ -76,7 +78,8 @@ pub(super) fn run(args: &Args, began: Instant) -> Outcome {
     };
 
     let settings = args.limits.settings(began);
-    let settings = crate::Settings { controls: args.laboratory.controls.controls()?, ..settings };
+    let settings =
+        crate::Settings { controls: args.laboratory.controls.controls()?, approach: args.approach.clone(), ..settings };
     let mut meter = Meter::new(settings.time_limit, args.quiet);
     let keeper = plan_file.as_ref().map(|file| Keeper::new(|best| file.write(&plant, &to_file(&whole(best)))));
     let mut solver = Solver::new(open, settings).stop_flag(stop.clone()).on_progress(move |&progress| {

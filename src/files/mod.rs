@@ -4,6 +4,7 @@
 mod controls;
 pub(crate) mod json;
 mod plan;
+mod published;
 #[cfg(feature = "tables")]
 mod table;
 pub(crate) mod text;
@@ -47,8 +48,8 @@ impl Form {
 }
 
 impl Instance {
-    /// Reads and checks the instance in a JSON file or, with the feature `tables`, in an `.xlsx` workbook or a folder
-    /// of CSV files. One without a name takes the file's.
+    /// Reads and checks the instance in a JSON file, in a published format or, with the feature `tables`, in an `.xlsx`
+    /// workbook or a folder of CSV files. One without a name takes the file's.
     ///
     /// # Errors
     /// Every fault of the file.
@@ -60,7 +61,10 @@ impl Instance {
     pub fn load_with_notes(path: impl AsRef<Path>) -> Result<(Self, Vec<String>), InputError> {
         let path = path.as_ref();
         let read = || match Form::of(path) {
-            Some(Form::Json) | None => Ok((Self::from_json(&text::decode(&text::read_bytes(path)?)?)?, Vec::new())),
+            Some(Form::Json) | None => {
+                let text = text::decode(&text::read_bytes(path)?)?;
+                Ok((published::read(path, &text).unwrap_or_else(|| Self::from_json(&text))?, Vec::new()))
+            }
             Some(Form::Csv) => Err(InputError::new("", "is one table, and an instance has several; name their folder")),
             #[cfg(feature = "tables")]
             Some(_) => Tables::load(path)?.instance(),

@@ -37,6 +37,9 @@ pub struct PlanFile {
     pub seconds: Option<f64>,
     /// The nodes solved.
     pub nodes: Option<u64>,
+    /// How a baseline from the literature went.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub account: Option<crate::Account>,
     /// How many periods were kept from an earlier plan. The status and the bound hold under that freeze.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub frozen_periods: Option<usize>,
@@ -106,6 +109,7 @@ impl PlanFile {
             gap: solution.gap(),
             seconds: Some(solution.seconds),
             nodes: Some(solution.nodes),
+            account: solution.account.clone(),
             ..Self::of_plan(plant, solution.plan.as_ref().unwrap_or(&Plan::default()))
         }
     }

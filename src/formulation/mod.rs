@@ -4,6 +4,7 @@ mod floor;
 mod lots;
 mod needs;
 mod packing;
+pub(crate) mod papers;
 mod sequences;
 mod stocks;
 mod walk;

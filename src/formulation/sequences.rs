@@ -170,7 +170,7 @@ fn line_plan(plant: &Plant, line: &Line, periods: &[Vec<Visit>], amount: impl Fn
 }
 
 /// Takes the LP's rounding error off a quantity that has few decimals.
-fn tidy(quantity: f64) -> f64 {
+pub(super) fn tidy(quantity: f64) -> f64 {
     let short = (quantity * 1e6).round() / 1e6;
     if (short - quantity).abs() <= 1e-12 * quantity { short } else { quantity }
 }

@@ -1,5 +1,9 @@
 //! Ways to solve a plant.
 
+mod approach;
+mod export;
+mod papers;
+mod program;
 mod tree;
 mod watcher;
 
@@ -10,6 +14,9 @@ use std::time::Duration;
 use crate::formulation::Walks;
 use crate::plant::{Plan, Plant, Solution};
 use crate::tree::{BranchingRule, Clock, Controls, Heuristic, LazyConstraint, Observer, Options, Plugins, Separator};
+pub use approach::{Approach, FirstStep, FormulationKind, Method, Stages, SubtourRows};
+pub use export::Export;
+pub use program::{ProgramSolution, ProgramStatus, solve_program};
 use watcher::Watcher;
 
 /// The limits and choices of a search.
@@ -34,6 +41,8 @@ pub struct Settings {
     pub memory_limit: usize,
     /// What runs where in the tree.
     pub controls: Controls,
+    /// The formulation and the method. Default: the walk, in one tree.
+    pub approach: Approach,
 }
 
 impl Default for Settings {
@@ -49,6 +58,7 @@ impl Default for Settings {
             seed: 0,
             memory_limit: 1 << 30,
             controls,
+            approach: Approach::default(),
         }
     }
 }
@@ -178,6 +188,8 @@ impl<'a> Solver<'a> {
     /// Runs the search.
     pub fn solve(self) -> Result<Solution, Unsupported> {
         let options = self.settings.options(Arc::clone(&self.stop));
-        tree::solve(self, options)
+        let approach = &self.settings.approach;
+        approach.check().map_err(|cause| approach.refusal(cause))?;
+        if approach.is_walk_tree() { tree::solve(self, options) } else { papers::solve(self, options) }
     }
 }

@@ -102,8 +102,7 @@ pub(super) fn solve(mut solver: Solver, mut options: Options) -> Result<Solution
         (_, None) => Status::Unknown,
     };
     let ((plan, objective), seconds) = (best.unzip(), options.clock.seconds());
-    statistics.primal_integral = history.integral(|step| step.objective, objective, seconds);
-    statistics.dual_integral = history.integral(|step| step.bound, objective, seconds);
+    history.integrate(&mut statistics, objective, seconds);
     let bound = Some(bound).filter(|bound| bound.is_finite());
-    Ok(Solution { status, plan, objective, bound, seconds, nodes: statistics.nodes, statistics })
+    Ok(Solution { status, plan, objective, bound, seconds, nodes: statistics.nodes, statistics, account: None })
 }

@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex};
 
 use super::Progress;
 use crate::plant::Plan;
-use crate::tree::{Event, Observer};
+use crate::tree::{Event, Observer, Statistics};
 
 /// Passes progress and plans to two closures.
 pub(super) struct Watcher<OnProgress, OnPlan> {
@@ -19,10 +19,10 @@ impl<OnProgress, OnPlan> Watcher<OnProgress, OnPlan> {
     }
 }
 
-impl<OnProgress, OnPlan> Observer<Plan> for Watcher<OnProgress, OnPlan>
+impl<Found, OnProgress, OnPlan> Observer<Found> for Watcher<OnProgress, OnPlan>
 where
     OnProgress: FnMut(&Progress) + Send,
-    OnPlan: FnMut(&Plan, &Progress) + Send,
+    OnPlan: FnMut(&Found, &Progress) + Send,
 {
     fn notify(&mut self, seconds: f64, event: &Event) {
         self.now.seconds = seconds;
@@ -32,7 +32,7 @@ where
         }
     }
 
-    fn improved(&mut self, plan: &Plan, cost: f64) {
+    fn improved(&mut self, plan: &Found, cost: f64) {
         self.now.objective = Some(cost);
         (self.on_plan)(plan, &self.now);
     }
@@ -49,8 +49,14 @@ impl History {
         Box::new(Watcher::new(record.clone(), move |_: &Plan, now: &Progress| record(now)))
     }
 
+    /// Fills in the integrals of a search that ended with this objective after so many seconds.
+    pub(super) fn integrate(&self, statistics: &mut Statistics, objective: Option<f64>, seconds: f64) {
+        statistics.primal_integral = self.integral(|step| step.objective, objective, seconds);
+        statistics.dual_integral = self.integral(|step| step.bound, objective, seconds);
+    }
+
     /// The integral up to `end` of a figure's relative distance from `aim`, which is 1 while there is no figure.
-    pub(super) fn integral(&self, figure: fn(&Progress) -> Option<f64>, aim: Option<f64>, end: f64) -> f64 {
+    fn integral(&self, figure: fn(&Progress) -> Option<f64>, aim: Option<f64>, end: f64) -> f64 {
         let (mut sum, mut since, mut distance) = (0.0, 0.0, 1.0);
         for step in self.0.lock().iter().flat_map(|steps| steps.iter()) {
             sum += distance * (step.seconds - since).max(0.0);

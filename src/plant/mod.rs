@@ -13,7 +13,7 @@ mod validate;
 pub use fault::{Fault, InputError};
 pub(crate) use figure::Figure;
 pub use instance::Instance;
-pub use plan::{FurnacePlan, LinePlan, Load, Plan, Run, Solution, Status};
+pub use plan::{Account, FurnacePlan, LinePlan, Load, Plan, Run, Solution, Status};
 pub use replay::{Costs, LinePeriod, LoadUse, Replay, RunTimes, Violation};
 pub use resolved::{
     Casting, Furnace, Item, Line, LotScope, MaterialId, PeriodStart, Plant, Product, ProductId, Repeats, Setup, Setups,

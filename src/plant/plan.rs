@@ -89,6 +89,31 @@ pub struct Solution {
     pub nodes: u64,
     /// What the search did, and what each part of it was worth.
     pub statistics: crate::Statistics,
+    /// How a baseline from the literature went; `None` for the default method.
+    pub account: Option<Account>,
+}
+
+/// How a formulation and method from the literature went.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Account {
+    /// The formulation's name.
+    pub formulation: String,
+    /// The method's name.
+    pub method: String,
+    /// Its rounds, stages or steps.
+    pub rounds: u64,
+    /// The subtours that it forbade, each in all periods.
+    pub subtours: u64,
+    /// Why its model may exclude every best plan, if it may. That model's own bound is then not reported.
+    pub restriction: Option<String>,
+}
+
+impl std::fmt::Display for Account {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(out, "{} on {}; rounds: {}", self.method, self.formulation, self.rounds)?;
+        if self.subtours > 0 { write!(out, ", subtours forbidden: {}", self.subtours) } else { Ok(()) }
+    }
 }
 
 impl Solution {

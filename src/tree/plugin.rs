@@ -223,6 +223,10 @@ impl<'a, F: Formulation> Plugins<'a, F> {
         self.branching.push(Arc::new(move || Box::new(plugin.clone())));
     }
 
+    pub(crate) fn is_empty(&self) -> bool {
+        self.lazy.is_empty() && self.separators.is_empty() && self.heuristics.is_empty() && self.branching.is_empty()
+    }
+
     pub(crate) fn extend(&mut self, other: &Self) {
         self.lazy.extend(other.lazy.iter().cloned());
         self.separators.extend(other.separators.iter().cloned());

@@ -29,7 +29,8 @@ use crate::plant::{Plan, Plant, ProductId};
 use crate::tree::{Column, Formulation, Linear, Model, Name};
 use furnace::FurnaceColumns;
 use line::LineColumns;
-use shares::Shares;
+pub(super) use shares::Shares;
+pub(super) use visits::may_recur;
 
 /// Branching settles what is made when before it settles the order, and quantities last.
 const SETUP_PRIORITY: i8 = 2;
@@ -67,7 +68,7 @@ pub(crate) struct Source {
     /// Each of these is at least 1 where anything is made.
     pub(crate) ready: Vec<Col>,
     /// The most that minimum lots can force it to make.
-    forced: Linear,
+    pub(super) forced: Linear,
     /// It makes at most `batch` for each of `batches`, which is whole.
     pub(crate) batch: f64,
     pub(crate) batches: Linear,

@@ -191,24 +191,34 @@ impl Network {
         sum
     }
 
-    /// The sequences at a whole point, by Hierholzer's algorithm, or `None` if a cycle is loose.
-    pub(super) fn decode(&self, values: &[f64]) -> Option<Vec<Vec<Visit>>> {
-        let count = |col: Col| values[col].round() as usize;
-        let of_period = |(period, stops): (usize, &Vec<Stop>)| {
-            let mut onward = vec![Vec::new(); self.nodes + 1];
-            self.support(period, values)
-                .for_each(|(arc, value)| onward[arc.from].extend(std::iter::repeat_n(arc.to, value.round() as usize)));
-            let (mut stack, mut visits) =
-                (Vec::from_iter(stops.iter().position(|stop| count(stop.opening) == 1)), Vec::new());
+    /// A whole point's arcs as trails, by Hierholzer's algorithm: the one from the opening, then each loose, closed one.
+    pub(crate) fn trails(&self, period: usize, values: &[f64]) -> Vec<Vec<usize>> {
+        let (mut onward, mut trails) = (vec![Vec::new(); self.nodes + 1], Vec::new());
+        self.support(period, values)
+            .for_each(|(arc, value)| onward[arc.from].extend(std::iter::repeat_n(arc.to, value.round() as usize)));
+        let mut start = self.stops[period].iter().position(|stop| values[stop.opening] > 0.5);
+        while trails.is_empty() || start.is_some() {
+            let (mut stack, mut trail) = (Vec::from_iter(start), Vec::new());
             while let Some(&node) = stack.last() {
                 match onward[node].pop() {
                     Some(next) => stack.push(next),
-                    None => {
-                        visits.extend(stack.pop().filter(|&node| node < self.nodes).map(|node| Visit { node, lots: 1 }))
-                    }
+                    None => trail.extend(stack.pop()),
                 }
             }
-            visits.reverse();
+            trail.reverse();
+            trails.push(trail);
+            start = onward.iter().position(|left| !left.is_empty());
+        }
+        trails
+    }
+
+    /// The sequences at a whole point, or `None` if a cycle is loose.
+    pub(super) fn decode(&self, values: &[f64]) -> Option<Vec<Vec<Visit>>> {
+        let count = |col: Col| values[col].round() as usize;
+        let of_period = |(period, stops): (usize, &Vec<Stop>)| {
+            let [trail] = <[_; 1]>::try_from(self.trails(period, values)).ok()?;
+            let mut visits: Vec<Visit> =
+                trail.into_iter().filter(|&node| node < self.nodes).map(|node| Visit { node, lots: 1 }).collect();
             visits.dedup_by_key(|visit| visit.node);
             visits.iter_mut().take(1).for_each(|first| first.lots = usize::from(self.resets));
             for (node, refills) in stops
@@ -219,7 +229,7 @@ impl Network {
             {
                 visits.iter_mut().rfind(|visit| visit.node == node)?.lots += refills;
             }
-            onward.iter().all(Vec::is_empty).then_some(visits)
+            Some(visits)
         };
         self.stops.iter().enumerate().map(of_period).collect()
     }

@@ -49,7 +49,7 @@ pub(crate) struct Need {
 pub(crate) struct Shares(pub(crate) Vec<Need>);
 
 impl Shares {
-    pub(super) fn add(
+    pub(crate) fn add(
         model: &mut Model,
         id: ProductId,
         needs: &Needs,
@@ -137,7 +137,7 @@ impl Shares {
         }
     }
 
-    pub(super) fn encode(&self, needs: &Needs, sources: &[Vec<Source>], values: &mut [f64]) {
+    pub(crate) fn encode(&self, needs: &Needs, sources: &[Vec<Source>], values: &mut [f64]) {
         let made = sources.iter().enumerate().flat_map(|(period, all)| {
             all.iter().enumerate().map(move |(place, source)| (period, place, source.amount))
         });

@@ -5,7 +5,7 @@
 //! shortcut, and recurs only to open a period and to close it.
 
 use crate::formulation::LotLimits;
-use crate::plant::{Line, PeriodStart, Repeats, Setup};
+use crate::plant::{Line, PeriodStart, Plant, Repeats, Setup};
 
 /// Testing more triples than this takes longer than it saves.
 const MOST_TRIPLES: usize = 30_000_000;
@@ -51,4 +51,11 @@ pub(super) fn recurrences(line: &Line, limits: &[LotLimits], dominance: bool) ->
         })
     };
     (0..items).map(|k| if may_drop && is_no_shortcut(k) { Recurrence::ToClose } else { by_rule }).collect()
+}
+
+/// Whether every best plan may need more visits to an item than `repeats: return` allows.
+pub(crate) fn may_recur(plant: &Plant, line: &Line) -> bool {
+    line.repeats == Repeats::Any
+        && (line.period_start == PeriodStart::Reset
+            || recurrences(line, &LotLimits::of_line(plant, line), true).contains(&Recurrence::Freely))
 }

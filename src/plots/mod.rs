@@ -1,0 +1,41 @@
+//! Pages for researchers: the figures of a study or a trace, in one HTML file that needs no script and no network.
+
+mod chart;
+pub(crate) mod trace;
+
+pub(crate) use chart::{Chart, Series};
+
+/// Colours that stay apart for the colour-blind (Okabe and Ito).
+const COLOURS: [&str; 8] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#999999"];
+
+const STYLE: &str = "body{font:15px/1.5 system-ui,sans-serif;max-width:60rem;margin:2rem auto;padding:0 1rem;color:#222;\
+background:#fff}svg{max-width:100%;height:auto}table{border-collapse:collapse;display:block;overflow-x:auto}\
+th,td{padding:.2rem .6rem;border-bottom:1px solid #ddd;text-align:right}th:first-child,td:first-child{text-align:left}";
+
+pub(crate) fn escape(text: &str) -> String {
+    crate::report::Escaped(text).to_string()
+}
+
+/// A page of sections, each a heading, a line of plain text, and its HTML.
+pub(crate) fn page(title: &str, sections: &[(&str, String, String)]) -> String {
+    let section = |(heading, text, html): &(&str, String, String)| {
+        format!("<h2>{heading}</h2>\n<p>{}</p>\n{html}\n", escape(text))
+    };
+    let (title, body) = (escape(title), sections.iter().map(section).collect::<String>());
+    format!(
+        "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width\">\n\
+         <title>{title}</title>\n<style>{STYLE}</style>\n<h1>{title}</h1>\n{body}</html>\n"
+    )
+}
+
+/// A table whose first row is its headings.
+pub(crate) fn table(rows: &[Vec<String>]) -> String {
+    let row = |(at, cells): (usize, &Vec<String>)| {
+        let tag = if at == 0 { "th" } else { "td" };
+        format!(
+            "<tr>{}</tr>\n",
+            cells.iter().map(|cell| format!("<{tag}>{}</{tag}>", escape(cell))).collect::<String>()
+        )
+    };
+    format!("<table>\n{}</table>", rows.iter().enumerate().map(row).collect::<String>())
+}
