@@ -13,7 +13,9 @@ mod triangle;
 
 pub(crate) use markowitz::Markowitz;
 
-use crate::sparse::{Entry, Packed, clone_in_place};
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use crate::sparse::{Entry, Packed};
 use triangle::{TINY, Triangle, Vector};
 
 /// Errors grow with each update, whatever the cost of factoring afresh.
@@ -46,27 +48,45 @@ pub(crate) struct Factors {
     spikes: Packed,
     etas: Packed,
     retired: Vec<u32>,
+    /// Tells one factorisation from every other.
+    build: u64,
     build_work: u64,
     drag: u64,
 }
 
-clone_in_place!(Factors {
-    size,
-    slot_of_row,
-    row_of_slot,
-    slot_of_position,
-    position_of_slot,
-    inverse_pivot,
-    lower,
-    lower_rows,
-    upper,
-    upper_rows,
-    spikes,
-    etas,
-    retired,
-    build_work,
-    drag,
-});
+impl Clone for Factors {
+    fn clone(&self) -> Self {
+        let mut copy = Self::default();
+        copy.clone_from(self);
+        copy
+    }
+
+    /// Two that differ only by updates, as a checkpoint and its solver mostly do, copy only those.
+    fn clone_from(&mut self, source: &Self) {
+        if self.build == source.build {
+            let shared = self.retired.iter().zip(&source.retired).take_while(|(own, other)| own == other).count();
+            for &slot in self.retired[shared..].iter().chain(&source.retired[shared..]) {
+                self.upper.copy_slot(&source.upper, slot as usize);
+                self.upper_rows.copy_slot(&source.upper_rows, slot as usize);
+            }
+        } else {
+            (self.size, self.build, self.build_work) = (source.size, source.build, source.build_work);
+            self.slot_of_row.clone_from(&source.slot_of_row);
+            self.row_of_slot.clone_from(&source.row_of_slot);
+            self.lower.clone_from(&source.lower);
+            self.lower_rows.clone_from(&source.lower_rows);
+            self.upper.clone_from(&source.upper);
+            self.upper_rows.clone_from(&source.upper_rows);
+        }
+        self.slot_of_position.clone_from(&source.slot_of_position);
+        self.position_of_slot.clone_from(&source.position_of_slot);
+        self.inverse_pivot.clone_from(&source.inverse_pivot);
+        self.spikes.clone_from(&source.spikes);
+        self.etas.clone_from(&source.etas);
+        self.retired.clone_from(&source.retired);
+        self.drag = source.drag;
+    }
+}
 
 /// The workspace of the solves.
 #[derive(Clone, Debug, Default)]
@@ -107,6 +127,11 @@ impl Factors {
     /// Whether the updates have slowed the solves by as much as fresh factors cost.
     pub(crate) fn is_worn(&self) -> bool {
         self.updates() >= MAX_UPDATES || self.drag > self.build_work
+    }
+
+    /// Whether they would wear out in many of the solves that start from them, each time in vain.
+    pub(crate) fn is_half_worn(&self) -> bool {
+        2 * self.updates() >= MAX_UPDATES || 3 * self.drag > self.build_work
     }
 
     /// Solves `B x = rhs`, from a vector by rows to one by positions in the basis.
@@ -203,6 +228,7 @@ impl Factors {
         self.spikes.clear();
         self.etas.clear();
         self.retired.clear();
-        self.drag = 0;
+        static BUILDS: AtomicU64 = AtomicU64::new(1);
+        (self.build, self.drag) = (BUILDS.fetch_add(1, Ordering::Relaxed), 0);
     }
 }

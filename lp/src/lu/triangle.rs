@@ -122,6 +122,15 @@ impl Triangle {
         }
     }
 
+    /// Makes a slot as retired, or not, as it is in another copy of this factor.
+    pub(super) fn copy_slot(&mut self, other: &Self, slot: usize) {
+        if slot < self.vectors.len() {
+            let range = self.vectors.range(slot);
+            self.vectors.entries[range].copy_from_slice(other.vectors.get(slot));
+            self.active.words[slot / 64] = other.active.words[slot / 64];
+        }
+    }
+
     /// Solves with the slots in rising order, or in falling order.
     #[inline(never)]
     pub(super) fn solve<const RISING: bool>(&self, vector: &mut Vector) {

@@ -122,6 +122,10 @@ impl Simplex {
 
     /// Saves the present into `checkpoint`, reusing its memory.
     pub fn save(&mut self, checkpoint: &mut Checkpoint) {
+        if self.state.factors.is_half_worn() && self.state.factored {
+            let dual_feasible = self.state.dual_feasible && self.state.duals_known;
+            self.state.dual_feasible = self.refactor() && dual_feasible;
+        }
         self.catch_up();
         checkpoint.state.clone_from(&self.state);
         (checkpoint.shape, checkpoint.may_cross) = (self.shape, self.may_cross);

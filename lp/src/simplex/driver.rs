@@ -50,7 +50,9 @@ impl Simplex {
             }
             status => status,
         };
-        self.state.sum_objective();
+        if status != Status::Cutoff {
+            self.state.sum_objective();
+        }
         if self.state.objective.is_nan() { Status::Failed } else { status }
     }
 
