@@ -3,7 +3,7 @@
 use lotcut::{Instance, Plant, Tables};
 use serde_json::Value;
 
-use crate::sandbox::{Sandbox, assert_close, finish, in_project};
+use crate::sandbox::{Sandbox, finish, in_project};
 
 fn cases() -> Vec<Value> {
     let text = std::fs::read_to_string(in_project("../shared/cases.jsonl")).expect("../shared/cases.jsonl is needed");
@@ -23,7 +23,9 @@ fn every_case_gets_its_optimum(threads: usize) {
         let plan: Value = serde_json::from_str(&sandbox.run(&command, i32::from(optimum.is_none()))).unwrap();
         assert_eq!(plan["status"], if optimum.is_some() { "optimal" } else { "infeasible" });
         if let Some(optimum) = optimum {
-            assert_close(&plan["objective"], optimum);
+            // The optima are recorded to four decimals.
+            let objective = plan["objective"].as_f64().unwrap();
+            assert!((objective - optimum).abs() <= 5e-5 + 1e-6 * optimum, "{objective} is not {optimum}");
             solved.push(number.to_string());
         }
     }
