@@ -83,9 +83,22 @@ impl<'s, 'a, F: Formulation> Rounds<'s, 'a, F> {
         rounds
     }
 
-    pub(super) fn begin(&mut self) {
+    /// Gives the heuristics a first turn, so that a plan need not wait for the presolve, and then sets up the root.
+    /// Returns false if the time ran out before that.
+    pub(super) fn begin(&mut self, observers: &mut Observers<F::Plan>) -> bool {
+        self.merge_plans(observers);
+        self.workers[0].run(
+            self.charter,
+            &self.board,
+            Allowance { work: SHORTEST_ROUND, nodes: 0, heuristic_share: 1.0 },
+        );
+        self.merge_plans(observers);
+        if self.charter.clock.is_up() {
+            return false;
+        }
         let model = self.charter.formulation.model();
         self.begin_stage(model, Domain::new(model), &Mapping::identity(model.columns.len()), &[], None);
+        true
     }
 
     pub(super) fn offer(&mut self, plan: F::Plan) {
@@ -109,7 +122,11 @@ impl<'s, 'a, F: Formulation> Rounds<'s, 'a, F> {
     ) {
         let charter = self.charter;
         let probing = if charter.nested || !charter.controls.is_on("probing") { 0 } else { PROBING };
-        let effort = Effort { dual: !charter.roster.has_lazy_rows() && charter.witness.is_none(), probing };
+        let effort = Effort {
+            dual: !charter.roster.has_lazy_rows() && charter.witness.is_none(),
+            probing,
+            clock: charter.clock,
+        };
         let reduction = match charter.controls.is_on("presolve") {
             true => presolve(model, domain, effort, &mut self.own_work),
             false => Reduction::none(model, domain),

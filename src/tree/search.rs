@@ -106,9 +106,8 @@ impl<'s, 'a, F: Formulation> Search<'s, 'a, F> {
             rounds.threads = rayon::ThreadPoolBuilder::new().num_threads(options.threads).build().ok();
         }
         self.starts.into_iter().for_each(|plan| rounds.offer(plan));
-        rounds.begin();
-        let done = rounds.run(options.work, options.nodes, observers);
-        let (cost, bound) = (rounds.cost(), rounds.bound());
+        let done = rounds.begin(observers) && rounds.run(options.work, options.nodes, observers);
+        let (cost, bound) = (rounds.cost(), rounds.bound().min(rounds.cost()));
         let broken_row = witness.as_ref().and_then(|witness| formulation.model().first_broken(&witness.values));
         let fault = broken_row.map(|name| format!("the model's {name} excludes the plan")).or(rounds.fault().cloned());
         let ending = match fault {

@@ -7,8 +7,6 @@ use super::kit::{Family, Kit};
 use super::ledger::Ledger;
 use super::plugin::Formulation;
 
-const FIRST_WAIT: f64 = 1.0;
-
 /// What a thread may do in one round.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Allowance {
@@ -38,7 +36,7 @@ impl<'a, F: Formulation> Worker<'a, F> {
         let size = 1000.0 * charter.formulation.model().columns.len() as f64;
         kit.background
             .iter()
-            .for_each(|(family, heuristic)| kit.paces[*family].turn = FIRST_WAIT * size / heuristic.weight().powi(2));
+            .for_each(|(family, heuristic)| kit.paces[*family].turn = size / heuristic.weight().powi(2));
         Self { kit, ledger, explorer: None, tree_work: 0, heuristic_work: 0, credit: 0.0 }
     }
 

@@ -11,18 +11,22 @@ mod rows;
 pub(crate) use mapping::Mapping;
 pub(crate) use rows::fingerprint;
 
+use super::board::Clock;
 use super::domain::Domain;
 use super::model::Model;
 
 /// Later passes seldom find enough to pay for rewriting the model.
 const PASSES: usize = 8;
+/// A fraction of a second, as nothing else runs meanwhile.
+const MOST_PROBING: u64 = 50_000_000;
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Effort {
+pub(crate) struct Effort<'a> {
     /// Whether the rows in the model are all that there are.
     pub(crate) dual: bool,
     /// The work that probing may take, as a multiple of the model's nonzeros.
     pub(crate) probing: u64,
+    pub(crate) clock: &'a Clock,
 }
 
 pub(crate) struct Reduction {
@@ -47,14 +51,14 @@ pub(crate) fn presolve(model: &Model, domain: Domain, effort: Effort, work: &mut
     let mut reduction = pass(model, domain, effort.dual, work)?;
     let mut probed = effort.probing == 0;
     let mut size_before = size(model);
-    for _ in 1..PASSES {
+    for _ in (1..PASSES).take_while(|_| !effort.clock.is_up()) {
         let Reduction { model, mapping, domain, row_sources } = &mut reduction;
         if size(model) * 100 > size_before * 97 {
             if std::mem::replace(&mut probed, true) {
                 break;
             }
             let before = domain.work;
-            let feasible = probing::probe(model, domain, effort.probing * size(model) as u64);
+            let feasible = probing::probe(model, domain, MOST_PROBING.min(effort.probing * size(model) as u64));
             *work += domain.work - before;
             if !feasible {
                 return None;
