@@ -6,6 +6,7 @@ mod formats;
 mod reference;
 mod replanning;
 mod reports;
+mod research;
 #[cfg(target_os = "linux")]
 mod safety;
 mod sandbox;

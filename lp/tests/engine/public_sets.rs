@@ -28,7 +28,7 @@ fn catalogue(set: &str) -> Vec<(PathBuf, HashMap<String, f64>)> {
 }
 
 #[test]
-#[ignore = "reads ../shared"]
+#[ignore = "needs ../shared"]
 fn every_file_has_its_listed_size_and_survives_a_round_trip() {
     for (path, listed) in [catalogue("netlib"), catalogue("miplib3")].concat() {
         let model = mps::read(&path).unwrap_or_else(|error| panic!("{path:?}: {error}"));
@@ -42,7 +42,7 @@ fn every_file_has_its_listed_size_and_survives_a_round_trip() {
 }
 
 #[test]
-#[ignore = "reads ../shared"]
+#[ignore = "needs ../shared"]
 fn the_quick_programs_and_relaxations_reach_their_optima() {
     for (set, heading) in [("netlib", "objective"), ("miplib3", "lp_objective")] {
         for (path, listed) in catalogue(set) {
@@ -58,7 +58,7 @@ fn the_quick_programs_and_relaxations_reach_their_optima() {
 }
 
 #[test]
-#[ignore = "reads ../shared"]
+#[ignore = "needs ../shared"]
 fn the_infeasible_programs_have_rays() {
     let paths = std::fs::read_dir(folder("infeasible")).unwrap().map(|entry| entry.unwrap().path());
     // cplex2 is feasible within the tolerances.

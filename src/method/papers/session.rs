@@ -76,7 +76,7 @@ impl<'s, 'a> Session<'s, 'a> {
 
     /// Costs that differ by less are equal.
     fn rounding(&self) -> f64 {
-        self.best.as_ref().map_or(0.0, |best| 1e-7 * best.1 + 1e-9)
+        self.best.as_ref().map_or(0.0, |best| 1e-7 * best.1.max(1.0))
     }
 
     /// Whether a limit is reached or nothing is left to gain.

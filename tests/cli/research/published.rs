@@ -2,7 +2,8 @@
 
 use lotcut::Plant;
 
-use crate::workspace::{Workspace, shared};
+use super::shared;
+use crate::sandbox::Sandbox;
 
 const TOUR: &str =
     "TYPE: ATSP\nDIMENSION : 3\nEDGE_WEIGHT_FORMAT: FULL_MATRIX\nEDGE_WEIGHT_SECTION\n99 1 5\n5 99\n2 4 5 0\nEOF\n";
@@ -14,18 +15,18 @@ const CARE: &str = "2 1 3 1\n100\n02 01\n1 1\n9\n1 1\n0 0\n1 0\n2\n3\n0 1\n1 0\n
 
 #[test]
 fn each_format_is_solved_as_it_is() {
-    let workspace = Workspace::new();
+    let sandbox = Sandbox::new();
     for (file, text, optimum) in
         [("a.atsp", TOUR, 7.0), ("a.psp", PIGMENT, 17.0), ("a.dat", JAMES, 6.0), ("a.txt", CARE, 13.0)]
     {
-        workspace.write(file, &text.replace('\n', "\r\n"));
-        assert_eq!(workspace.json(&format!("solve {file}"), 0)["objective"], optimum, "{file}");
+        sandbox.write(file, &text.replace('\n', "\r\n"));
+        assert_eq!(sandbox.json(&format!("solve {file}"), 0)["objective"], optimum, "{file}");
     }
 }
 
 #[test]
 fn a_file_whose_sizes_disagree_is_refused() {
-    let workspace = Workspace::new();
+    let sandbox = Sandbox::new();
     for (file, text, message) in [
         ("a.atsp", TOUR.replace(": 3", ": 4"), "has 9 distances"),
         ("a.atsp", TOUR.replace("FULL_MATRIX", "UPPER_ROW"), "line 3"),
@@ -36,14 +37,14 @@ fn a_file_whose_sizes_disagree_is_refused() {
         ("a.txt", CARE.replace("02 01", "02 03"), "line 3"),
         ("a.txt", CARE.replace("9 0\n", ""), "ends before a row of setup costs"),
     ] {
-        workspace.write(file, &text);
-        let error = workspace.run(&format!("solve {file}"), 2);
+        sandbox.write(file, &text);
+        let error = sandbox.run(&format!("solve {file}"), 2);
         assert!(error.contains(file) && error.contains(message), "{error}");
     }
 }
 
 #[test]
-#[ignore = "reads ../shared"]
+#[ignore = "needs ../shared"]
 fn the_samples_equal_their_conversions() {
     let tours = ["br17", "ft53", "ftv170", "ftv33", "ftv70", "kro124p", "ry48p"]
         .map(|name| (format!("tsplib/{name}.atsp"), format!("atsp-{name}")));

@@ -6,7 +6,8 @@ use clap::Parser;
 use lotcut::{Approach, Instance, Plant, Settings, Solution, Solver, Status, Unsupported};
 use serde_json::{Value, json};
 
-use crate::workspace::{Workspace, shared};
+use super::shared;
+use crate::sandbox::Sandbox;
 
 /// Each exact approach, and the key of the machines that it is for.
 const EXACT: [(&str, &str); 12] = [
@@ -99,7 +100,7 @@ fn check_all(cases: &[(Value, Option<f64>)]) {
 }
 
 #[test]
-#[ignore = "reads ../shared"]
+#[ignore = "needs ../shared"]
 fn every_approach_is_right_on_the_recorded_cases() {
     let case = |line| {
         let case: Value = serde_json::from_str(line).unwrap();
@@ -110,7 +111,7 @@ fn every_approach_is_right_on_the_recorded_cases() {
 
 #[test]
 fn every_approach_agrees_with_the_default_on_small_generated_plants() {
-    let workspace = Workspace::new();
+    let sandbox = Sandbox::new();
     let recipes = [
         "lot-sizing --products 4 --periods 2",
         "feed --products 4 --periods 2",
@@ -118,7 +119,7 @@ fn every_approach_agrees_with_the_default_on_small_generated_plants() {
         "foundry --products 3 --materials 2 --periods 2 --loads 3",
     ];
     let case = |recipe| {
-        let instance = serde_json::from_str(&workspace.run(&format!("generate {recipe}"), 0)).unwrap();
+        let instance = serde_json::from_str(&sandbox.run(&format!("generate {recipe}"), 0)).unwrap();
         let optimum = solve(&plant(&instance), "").unwrap().objective;
         (instance, optimum)
     };
@@ -170,11 +171,11 @@ fn triangular_setups_do_not_make_one_change_a_material_enough() {
 
 #[test]
 fn an_iterative_method_reports_its_rounds_and_subtours() {
-    let workspace = Workspace::new();
-    workspace.run("generate lot-sizing --products 6 --periods 2 --output plant.json", 0);
-    let account = &workspace.json("solve plant.json --method subtour", 0)["account"];
+    let sandbox = Sandbox::new();
+    sandbox.run("generate lot-sizing --products 6 --periods 2 --output plant.json", 0);
+    let account = &sandbox.json("solve plant.json --method subtour", 0)["account"];
     assert!(account["rounds"].as_u64() > Some(1) && account["subtours"].as_u64() > Some(0), "{account}");
-    assert!(workspace.run("solve plant.json --method subtour --threads 1", 0).contains("subtours"));
+    assert!(sandbox.run("solve plant.json --method subtour --threads 1", 0).contains("subtours"));
 }
 
 #[test]
@@ -192,9 +193,9 @@ fn chase_keeps_no_stock_where_the_optimum_does() {
 
 #[test]
 fn a_refusal_names_what_is_in_the_way() {
-    let workspace = Workspace::new();
-    workspace.write("line.json", &cleanser().to_string());
-    workspace.run("generate foundry --output furnace.json", 0);
+    let sandbox = Sandbox::new();
+    sandbox.write("line.json", &cleanser().to_string());
+    sandbox.run("generate foundry --output furnace.json", 0);
     for (words, cause) in [
         ("line.json --formulation slots", "no `max_lots`"),
         ("line.json --method rolling", "\"L\" is a line"),
@@ -203,6 +204,6 @@ fn a_refusal_names_what_is_in_the_way() {
         ("line.json --search annealing", "--search has no bearing"),
         ("line.json --formulation slots --slots 99999999", "columns"),
     ] {
-        assert!(workspace.run(&format!("solve {words}"), 2).contains(cause), "{words}");
+        assert!(sandbox.run(&format!("solve {words}"), 2).contains(cause), "{words}");
     }
 }

@@ -1,6 +1,7 @@
 //! `lotcut mps`.
 
-use crate::workspace::{Workspace, shared};
+use super::shared;
+use crate::sandbox::Sandbox;
 
 /// Maximise 5x + 4y + 1 with 6x + 4y <= 24 and x + 2y <= 6: 21 when whole, and 22 when not.
 const KNAPSACK: &str =
@@ -9,26 +10,26 @@ RHS\n r gain -1 wood 24\n r time 6\nBOUNDS\n LI b x 0\n LI b y 0\nENDATA\n";
 
 #[test]
 fn a_maximisation_is_reported_in_its_own_sense() {
-    let workspace = Workspace::new();
-    workspace.write("a.mps", KNAPSACK);
-    let whole = workspace.json("mps a.mps --solution values.txt", 0);
+    let sandbox = Sandbox::new();
+    sandbox.write("a.mps", KNAPSACK);
+    let whole = sandbox.json("mps a.mps --solution values.txt", 0);
     assert_eq!(
         (whole["status"].as_str(), whole["objective"].as_f64(), whole["bound"].as_f64()),
         (Some("optimal"), Some(21.0), Some(21.0))
     );
-    assert_eq!(workspace.read("values.txt"), "x\t4\ny\t0\n");
-    assert!((workspace.json("mps a.mps --relax", 0)["objective"].as_f64().unwrap() - 22.0).abs() < 1e-9);
+    assert_eq!(sandbox.read("values.txt"), "x\t4\ny\t0\n");
+    assert!((sandbox.json("mps a.mps --relax", 0)["objective"].as_f64().unwrap() - 22.0).abs() < 1e-9);
 }
 
 #[test]
 fn a_program_without_an_optimum_says_why() {
-    let workspace = Workspace::new();
+    let sandbox = Sandbox::new();
     for (text, status) in
         [(KNAPSACK.replace("time 6", "time -6"), "infeasible"), (KNAPSACK.replace(" L ", " G "), "unbounded")]
     {
-        workspace.write("a.mps", &text);
+        sandbox.write("a.mps", &text);
         for words in ["mps a.mps", "mps a.mps --relax"] {
-            let result = workspace.json(words, 1);
+            let result = sandbox.json(words, 1);
             assert!(
                 result["status"] == status && result["objective"].is_null() && result["bound"].is_null(),
                 "{words}: {result}"
@@ -39,24 +40,24 @@ fn a_program_without_an_optimum_says_why() {
 
 #[test]
 fn a_broken_file_is_bad_input() {
-    let workspace = Workspace::new();
-    workspace.write("a.mps", &KNAPSACK.replace("wood 4", "wool 4"));
-    assert!(workspace.run("mps a.mps", 2).contains("a.mps: line 9: row \"wool\""));
+    let sandbox = Sandbox::new();
+    sandbox.write("a.mps", &KNAPSACK.replace("wood 4", "wool 4"));
+    assert!(sandbox.run("mps a.mps", 2).contains("a.mps: line 9: row \"wool\""));
 }
 
 #[test]
-#[ignore = "reads ../shared"]
+#[ignore = "needs ../shared"]
 fn the_quick_part_of_miplib_is_proved() {
     let quick = [
         "dcmulti", "egout", "flugpl", "gen", "gt2", "khb05250", "lseu", "misc03", "mod008", "p0033", "p0201", "p0282",
         "rgn", "stein27", "vpm1",
     ];
-    let (workspace, values) = (Workspace::new(), std::fs::read_to_string(shared("lp/miplib3/values.csv")).unwrap());
+    let (sandbox, values) = (Sandbox::new(), std::fs::read_to_string(shared("lp/miplib3/values.csv")).unwrap());
     for name in quick {
         let row = values.lines().find(|row| row.split(',').next() == Some(name)).unwrap();
         let listed: f64 = row.rsplit(',').next().unwrap().parse().unwrap();
-        std::fs::copy(shared(&format!("lp/miplib3/{name}.mps.gz")), workspace.path("a.mps.gz")).unwrap();
-        let result = workspace.json("mps a.mps.gz --gap 1e-6 --time-limit 120", 0);
+        std::fs::copy(shared(&format!("lp/miplib3/{name}.mps.gz")), sandbox.path("a.mps.gz")).unwrap();
+        let result = sandbox.json("mps a.mps.gz --gap 1e-6 --time-limit 120", 0);
         assert!(
             result["status"] == "optimal" && (result["objective"].as_f64().unwrap() / listed - 1.0).abs() < 1e-5,
             "{name}: {result}"

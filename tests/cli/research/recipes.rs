@@ -4,10 +4,10 @@ use std::hash::Hasher;
 
 use serde_json::Value;
 
-use crate::workspace::Workspace;
+use crate::sandbox::Sandbox;
 
 fn generate(words: &str) -> Value {
-    serde_json::from_str(&Workspace::new().run(&format!("generate {words}"), 0)).unwrap()
+    serde_json::from_str(&Sandbox::new().run(&format!("generate {words}"), 0)).unwrap()
 }
 
 #[test]
@@ -26,12 +26,12 @@ fn a_seed_gives_the_same_plant_on_every_platform() {
 
 #[test]
 fn each_recipe_has_a_plan_at_its_defaults() {
-    let workspace = Workspace::new();
+    let sandbox = Sandbox::new();
     for recipe in
         ["feed", "shortcut", "drinks --products 4 --materials 2 --max-lots 6", "foundry", "lot-sizing --lines 2"]
     {
-        workspace.run(&format!("generate {recipe} --output plant.json"), 0);
-        assert!(workspace.json("solve plant.json --gap 1", 0)["objective"].as_f64() > Some(0.0), "{recipe}");
+        sandbox.run(&format!("generate {recipe} --output plant.json"), 0);
+        assert!(sandbox.json("solve plant.json --gap 1", 0)["objective"].as_f64() > Some(0.0), "{recipe}");
     }
 }
 
@@ -64,6 +64,6 @@ fn a_factor_out_of_range_is_refused() {
         ("feed --products 0", "products: is 0"),
         ("lot-sizing --utilisation nan", "utilisation"),
     ] {
-        assert!(Workspace::new().run(&format!("generate {words}"), 2).contains(message), "{words}");
+        assert!(Sandbox::new().run(&format!("generate {words}"), 2).contains(message), "{words}");
     }
 }
