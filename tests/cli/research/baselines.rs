@@ -1,7 +1,5 @@
 //! The formulations and methods of the literature.
 
-use std::time::Duration;
-
 use clap::Parser;
 use lotcut::{Approach, Instance, Plant, Settings, Solution, Solver, Status, Unsupported};
 use serde_json::{Value, json};
@@ -39,6 +37,9 @@ const HEURISTIC: [(&str, &str); 11] = [
     ("--method rolling --search annealing --formulation loads-shares", "furnaces"),
 ];
 
+/// The slot models are so weak that a few of the tiny cases take more than this. They need not prove those.
+const WORK_LIMIT: u64 = 200_000_000;
+
 #[derive(Parser)]
 struct Flags {
     #[command(flatten)]
@@ -52,7 +53,8 @@ fn plant(instance: &Value) -> Plant {
 fn settings(flags: &str) -> Settings {
     let mut settings = Settings::default();
     settings.approach = Flags::parse_from(["lotcut"].into_iter().chain(flags.split_whitespace())).approach;
-    (settings.gap, settings.threads, settings.time_limit) = (0.0, 1, Some(Duration::from_secs(120)));
+    (settings.gap, settings.threads, settings.time_limit) = (0.0, 1, None);
+    settings.work_limit = flags.contains("slots").then_some(WORK_LIMIT);
     settings
 }
 
@@ -87,7 +89,8 @@ fn check_all(cases: &[(Value, Option<f64>)]) {
         for (instance, optimum) in cases {
             let plant = plant(instance);
             let Ok(solution) = solve(&plant, flags) else { continue };
-            let exact = at < EXACT.len() && solution.account.as_ref().unwrap().restriction.is_none();
+            let cut_short = flags.contains("slots") && solution.statistics.work >= WORK_LIMIT;
+            let exact = at < EXACT.len() && !cut_short && solution.account.as_ref().unwrap().restriction.is_none();
             done += usize::from(if at < EXACT.len() { exact } else { solution.plan.is_some() });
             faults.extend(
                 fault(&plant, &solution, *optimum, exact).map(|fault| format!("{flags}: {}: {fault}", plant.name)),
@@ -194,7 +197,7 @@ fn chase_keeps_no_stock_where_the_optimum_does() {
 #[test]
 fn a_refusal_names_what_is_in_the_way() {
     let sandbox = Sandbox::new();
-    sandbox.write("line.json", &cleanser().to_string());
+    sandbox.write("line.json", cleanser().to_string());
     sandbox.run("generate foundry --output furnace.json", 0);
     for (words, cause) in [
         ("line.json --formulation slots", "no `max_lots`"),

@@ -41,7 +41,7 @@ fn a_program_without_an_optimum_says_why() {
 #[test]
 fn a_broken_file_is_bad_input() {
     let sandbox = Sandbox::new();
-    sandbox.write("a.mps", &KNAPSACK.replace("wood 4", "wool 4"));
+    sandbox.write("a.mps", KNAPSACK.replace("wood 4", "wool 4"));
     assert!(sandbox.run("mps a.mps", 2).contains("a.mps: line 9: row \"wool\""));
 }
 

@@ -19,7 +19,7 @@ fn each_format_is_solved_as_it_is() {
     for (file, text, optimum) in
         [("a.atsp", TOUR, 7.0), ("a.psp", PIGMENT, 17.0), ("a.dat", JAMES, 6.0), ("a.txt", CARE, 13.0)]
     {
-        sandbox.write(file, &text.replace('\n', "\r\n"));
+        sandbox.write(file, text.replace('\n', "\r\n"));
         assert_eq!(sandbox.json(&format!("solve {file}"), 0)["objective"], optimum, "{file}");
     }
 }

@@ -88,7 +88,7 @@ fn a_faulty_study_is_refused_before_any_run() {
         ("plant*", "plan", "instances[0]"),
         ("seeds", "seed", "line 2"),
     ] {
-        sandbox.write("a.toml", &STUDY.replace(from, to));
+        sandbox.write("a.toml", STUDY.replace(from, to));
         assert!(sandbox.run("study a.toml", 2).contains(message), "{to}");
     }
     assert_eq!(results(&sandbox), 0);

@@ -8,7 +8,7 @@ fn a_trace_is_drawn_even_if_it_was_cut_short() {
     sandbox.run("generate lot-sizing --products 10 --utilisation 0.8 --output plant.json", 0);
     sandbox.json("solve plant.json --node-limit 30 --trace a.jsonl", 0);
     let trace = sandbox.read("a.jsonl");
-    sandbox.write("a.jsonl", &format!("{trace}{{\"seconds\":"));
+    sandbox.write("a.jsonl", format!("{trace}{{\"seconds\":"));
     sandbox.run("plot a.jsonl --output a.html", 0);
     let (page, nodes) = (sandbox.read("a.html"), trace.matches("\"event\":\"node\"").count());
     assert!(nodes > 0 && page.contains(&format!("of the {nodes} nodes")) && page.contains("<td>subtour</td>"));
