@@ -60,7 +60,7 @@ pub(crate) struct Charter<'s, 'a, F> {
     pub(crate) controls: &'s Controls,
     pub(crate) clock: &'s Clock,
     pub(crate) gap: f64,
-    /// A difference in cost that may be nothing but the rounding of the largest price.
+    /// Costs closer than this are equal too.
     pub(crate) noise: f64,
     /// Whether this is a heuristic's sub-tree.
     pub(crate) nested: bool,

@@ -160,6 +160,13 @@ impl Model {
         }
     }
 
+    /// A difference in the objective too small to mean anything: the rounding of the largest price, or a sliver of the
+    /// smallest.
+    pub(crate) fn cost_noise(&self) -> f64 {
+        let prices = || self.columns.iter().map(|column| column.cost.abs()).filter(|&price| price > 0.0);
+        (1e-14 * prices().fold(0.0, f64::max)).max(1e-8 * prices().reduce(f64::min).unwrap_or(1.0))
+    }
+
     /// A step that all objective values, less the offset, are multiples of.
     pub(crate) fn objective_step(&self) -> Option<f64> {
         let priced = || self.columns.iter().filter(|column| column.cost != 0.0);

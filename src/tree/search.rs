@@ -93,7 +93,7 @@ impl<'s, 'a, F: Formulation> Search<'s, 'a, F> {
             controls: &options.controls,
             clock: &options.clock,
             gap: options.gap,
-            noise: formulation.model().columns.iter().fold(1e-11, |most, column| (1e-14 * column.cost.abs()).max(most)),
+            noise: formulation.model().cost_noise(),
             nested: false,
             details: observers.iter().any(|observer| observer.wants_details()),
             witness: witness.as_ref(),
