@@ -2,7 +2,7 @@
 
 use std::hint::black_box;
 
-use criterion::{BatchSize, Criterion, criterion_group, criterion_main};
+use criterion::{BatchSize, Criterion};
 use lotcut::{Export, Plant, Settings};
 use lotcut_lp::{Checkpoint, Col, Limits, NewRow, Row, Simplex, Standing, Status, mps};
 
@@ -93,5 +93,8 @@ fn plants(criterion: &mut Criterion) {
     }
 }
 
-criterion_group!(benches, plants);
-criterion_main!(benches);
+fn main() {
+    let mut criterion = Criterion::default().configure_from_args();
+    plants(&mut criterion);
+    criterion.final_summary();
+}

@@ -163,14 +163,16 @@ impl Heuristic<Walks> for Annealing {
     fn run(&mut self, attempt: &mut Attempt<Walks>) {
         let mut chain = self.chain.take().unwrap_or_else(|| Chain::new(attempt.formulation()));
         let first_plan = attempt.incumbent().is_none();
-        while attempt.budget() > 0 && !(first_plan && chain.unoffered) && (self.moves % 64 != 0 || !attempt.must_stop())
+        while attempt.budget() > 0
+            && !(first_plan && chain.unoffered)
+            && (!self.moves.is_multiple_of(64) || !attempt.must_stop())
         {
             if self.moves >= self.length {
                 self.begin_cycle(&mut chain, attempt);
             }
             chain.step(attempt, self.temperature);
             (self.moves, self.temperature) = (self.moves + 1, self.temperature * self.cooling);
-            if self.moves % (self.length / REVIEWS) == 0 {
+            if self.moves.is_multiple_of(self.length / REVIEWS) {
                 self.review_strictness(&mut chain, attempt);
             }
         }

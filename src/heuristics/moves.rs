@@ -238,10 +238,10 @@ impl<R: Rng> Mover<'_, R> {
         let mut at = 0;
         while let Some((machine, period)) = self.draft.edited(at) {
             let mut slot = Slot { machine, period };
-            if let Machine::Furnace(furnace, _) = self.machine(slot) {
-                if !self.count_loads(slot, furnace.loads[period]) {
-                    return false;
-                }
+            if let Machine::Furnace(furnace, _) = self.machine(slot)
+                && !self.count_loads(slot, furnace.loads[period])
+            {
+                return false;
             }
             while !self.machine(slot).resets() && slot.period + 1 < self.plant.periods.len() {
                 let closing = self.visits(slot).last().expect("a period that is not reset has its opening").node;

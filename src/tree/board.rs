@@ -53,6 +53,13 @@ pub(crate) struct Witness {
     pub(crate) cost: f64,
 }
 
+impl Witness {
+    /// No bound of a node that holds it may be above this.
+    pub(crate) fn ceiling(&self) -> f64 {
+        self.cost + 1e-6 * self.cost.abs().max(1.0)
+    }
+}
+
 /// What stays the same through a search.
 pub(crate) struct Charter<'s, 'a, F> {
     pub(crate) formulation: &'s F,

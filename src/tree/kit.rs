@@ -149,7 +149,7 @@ impl Pace {
     /// Whether to run at the thread's `node`-th node.
     pub(crate) fn is_due(&mut self, depth: u32, node: u64, whole: bool) -> bool {
         let Schedule { enabled, depth: deepest, every, fractional, adaptive } = self.schedule;
-        if !enabled || depth > deepest || !whole && !fractional || depth > 0 && node % u64::from(every) != 0 {
+        if !enabled || depth > deepest || !whole && !fractional || depth > 0 && !node.is_multiple_of(u64::from(every)) {
             return false;
         }
         self.waited += 1;

@@ -65,7 +65,7 @@ impl<F: Formulation> Ledger<F> {
     pub(crate) fn target(&self, charter: &Charter<F>) -> f64 {
         let point = self.unresolved.as_ref().filter(|_| self.accepts_points);
         let own = charter.target(point.map_or(self.cost(), |point| point.0.min(self.cost())));
-        charter.witness.map_or(own, |witness| own.max(witness.cost + 1e-6 * witness.cost.abs().max(1.0)))
+        charter.witness.map_or(own, |witness| own.max(witness.ceiling()))
     }
 
     pub(crate) fn close(&mut self, bound: f64) {

@@ -32,7 +32,7 @@ fn random_program(seed: u64) -> Mip {
     (0..INTEGERS).map(column).collect::<Vec<_>>().into_iter().for_each(|column| _ = model.add_column(column));
     for row in 0..4 {
         let terms: Linear = Col::all(INTEGERS).map(|col| (col, number(-6, 14) * number(0, 3).min(1.0))).collect();
-        let slack = (row < 2 && seed % 2 == 0)
+        let slack = (row < 2 && seed.is_multiple_of(2))
             .then(|| model.add_column(Column::continuous(Name::new("s", &[row]), 9.0).cost(1.5)));
         let limit = number(-2, 30) + 0.5;
         model.add_row(

@@ -223,7 +223,7 @@ impl Space {
                 limit -= factor * variable.near_bound(factor < 0.0);
             }
         }
-        let upper = limit + 1e-10 * limit.abs().max(largest);
+        let upper = limit + 1e-12 * limit.abs().max(largest);
         let usable = terms.len() <= 100 + self.columns / 8 && upper.abs() < 1e9 * largest;
         (usable && activity - upper > LEAST_EFFICACY * f64::sqrt(norm)).then(|| {
             terms.sort_unstable_by_key(|term| term.0);

@@ -16,6 +16,8 @@ use crate::tree::plugin::{Candidate, Formulation, Point};
 pub(super) const WHOLE: f64 = 1e-6;
 /// A plan and the whole point that it comes from may differ in cost by this share, through the LP's tolerances.
 const SAME_COST: f64 = 5e-7;
+/// Where no branching is left to part them, they may also differ by the price of this much of the dearest column.
+const STRAY: f64 = 1e-9;
 /// The share of the tree's work for a heuristic at nodes of weight 1 that finds nothing.
 const HEURISTIC_SHARE: f64 = 0.04;
 /// The root is restarted once this share of its integers is fixed.
@@ -40,10 +42,10 @@ impl Explorer {
             NodeOutcome::Infeasible | NodeOutcome::Branched => {}
             _ => turn.ledger.close(node.bound),
         }
-        if let Some(witness) = turn.charter.witness.filter(|_| active.has_witness) {
-            if outcome == NodeOutcome::Infeasible || node.bound > witness.cost + 1e-6 * witness.cost.abs().max(1.0) {
-                turn.ledger.blame(|| format!("node {number} holds the plan, but ended {outcome:?} at {}", node.bound));
-            }
+        if let Some(witness) = turn.charter.witness.filter(|_| active.has_witness)
+            && (outcome == NodeOutcome::Infeasible || node.bound > witness.ceiling())
+        {
+            turn.ledger.blame(|| format!("node {number} holds the plan, but ended {outcome:?} at {}", node.bound));
         }
         if node.depth == 0 {
             self.phase = Phase::RootFinished;
@@ -211,6 +213,11 @@ impl Explorer {
         let distance = |candidate: &&Candidate| (candidate.value - candidate.value.round()).abs();
         if let Some(&worst) = self.candidates.iter().max_by(|a, b| distance(a).total_cmp(&distance(b))) {
             return self.split(turn, active, worst);
+        }
+        let dearest = turn.board.stage.model.columns.iter().fold(0.0, |most, column| column.cost.abs().max(most));
+        if let Some(cost) = cost.filter(|cost| cost - active.node.bound <= STRAY * dearest) {
+            active.node.bound = cost;
+            return Step::Done(NodeOutcome::Solved);
         }
         self.run_heuristics(turn, active, true);
         if active.node.bound >= turn.target() {
