@@ -71,8 +71,10 @@ class Trial:
         return self.mean(lambda run: run.plan.get("account", {}).get(name, 0))
 
     def beats(self, other: Trial) -> bool:
-        """More proofs, or else more plans, or else cheaper plans, or else less work."""
-        first, second = ((-t.proved, -t.planned, round(t.excess, 2), t.work) for t in (self, other))
+        """More proofs, or else more plans, or else cheaper plans, or else better bounds, or else less work."""
+        first, second = (
+            (-t.proved, -t.planned, round(t.excess, 2), round(t.shortfall, 1), t.work) for t in (self, other)
+        )
         return first < second
 
 
@@ -221,7 +223,7 @@ def shortcut(bench: Bench) -> str:
             [
                 f"{capacity}, {model}",
                 str(trial.proved),
-                *(f"{ours[key]:.1f} ({old:g})" for key, old in zip(keys, theirs)),
+                *(f"{ours[key]:.2f} ({old:g})" for key, old in zip(keys, theirs)),
             ]
         )
 

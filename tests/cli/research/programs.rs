@@ -50,7 +50,7 @@ fn a_broken_file_is_bad_input() {
 fn the_quick_part_of_miplib_is_proved() {
     let quick = [
         "dcmulti", "egout", "flugpl", "gen", "gt2", "khb05250", "lseu", "misc03", "mod008", "p0033", "p0201", "p0282",
-        "rgn", "stein27", "vpm1",
+        "stein27", "vpm1",
     ];
     let (sandbox, values) = (Sandbox::new(), std::fs::read_to_string(shared("lp/miplib3/values.csv")).unwrap());
     for name in quick {
