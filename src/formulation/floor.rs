@@ -2,7 +2,7 @@
 //!
 //! A period that makes a product pays its cheapest setup. The one product that a line is set for as a period opens
 //! may pay none, so each line gets the dearest of those setups back in each period. Where stock is cheap a second bound
-//! is better: a product that is made at all pays once, and each line gets one setup back.
+//! is better: a product that is made at all pays once, and a line gets one setup back, unless it is reset.
 
 use super::needs::Needs;
 use crate::plant::{PeriodStart, Plant, Product};
@@ -11,7 +11,7 @@ pub(crate) fn floor(plant: &Plant) -> f64 {
     let periods = plant.periods.len();
     let unknown = vec![vec![f64::INFINITY; periods]; plant.products.len()];
     let (mut setup, mut unit) = (unknown.clone(), unknown);
-    let mut refund = 0.0;
+    let (mut refund, mut refund_once) = (0.0, 0.0);
     for line in &plant.lines {
         let least_time_cost = line.time_cost.iter().fold(f64::INFINITY, |least, &cost| least.min(cost));
         let (restarts, mut dearest) = (line.period_start == PeriodStart::Restart, 0.0f64);
@@ -27,13 +27,18 @@ pub(crate) fn floor(plant: &Plant) -> f64 {
                     (setup.min(cheapest), unit.min(item.unit_cost + line.time_cost[period] * item.unit_time));
             }
         }
-        refund += if restarts { 0.0 } else { dearest };
+        let (free, free_once) = match line.period_start {
+            PeriodStart::Restart => (0, 0),
+            PeriodStart::Carry => (periods, 1),
+            PeriodStart::Reset => (periods, periods),
+        };
+        (refund, refund_once) = (refund + dearest * free as f64, refund_once + dearest * free_once as f64);
     }
     for casting in plant.furnaces.iter().flat_map(|furnace| &furnace.castings) {
         setup[casting.product].fill(0.0);
         unit[casting.product].fill(0.0);
     }
-    let (mut each_period, mut once, mut none) = (-refund * periods as f64, -refund, 0.0);
+    let (mut each_period, mut once, mut none) = (-refund, -refund_once, 0.0);
     let (free, never) = (vec![0.0; periods], vec![f64::INFINITY; periods]);
     for ((product, setup), unit) in plant.products.iter().zip(&setup).zip(&unit) {
         let without_setups = alone(product, &free, unit);

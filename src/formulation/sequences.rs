@@ -163,7 +163,9 @@ fn line_plan(plant: &Plant, line: &Line, periods: &[Vec<Visit>], amount: impl Fn
             (run.quantity, spare[run.item]) = (tidy(run.quantity + more), spare[run.item] - more);
         }
         owed = runs.last().map_or(0.0, |last| (owed - last.quantity).max(0.0));
-        runs.retain(|run| !run.continued || run.quantity > 0.0);
+        // An empty run that changes nothing goes, be it a continuation or a refill.
+        let mut state = visits.first().filter(|_| line.period_start != PeriodStart::Reset).map(|first| first.node);
+        runs.retain(|run| state.replace(run.item) != Some(run.item) || run.quantity > 0.0);
         plan.periods.push(runs);
     }
     plan

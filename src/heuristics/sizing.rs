@@ -83,7 +83,10 @@ impl Builder<'_> {
 
     fn output(&mut self, product: ProductId, period: usize, unit_cost: f64, room: f64) -> Output {
         let needs = &self.needs[product];
-        let amount = self.column(f64::INFINITY, unit_cost * needs.unit);
+        // Where nothing else does, a token price keeps it from making what has no use.
+        let is_free = unit_cost == 0.0 && self.plant.products[product].holding_cost.last() == Some(&0.0);
+        let amount =
+            self.column(f64::INFINITY, if is_free { 1e-6 * self.shortage[product].1 } else { unit_cost * needs.unit });
         self.supply[product][period] += amount;
         let whole = self.plant.products[product].integer;
         Output { amount, unit: needs.unit, useful: needs.useful(period).min(room), whole, minimum: None }

@@ -109,8 +109,13 @@ impl<'s, 'a, F: Formulation> Search<'s, 'a, F> {
         let done = rounds.begin(observers) && rounds.run(options.work, options.nodes, observers);
         let (cost, bound) = (rounds.cost(), rounds.bound().min(rounds.cost()));
         let broken_row = witness.as_ref().and_then(|witness| formulation.model().first_broken(&witness.values));
-        let fault = broken_row.map(|name| format!("the model's {name} excludes the plan")).or(rounds.fault().cloned());
-        let ending = match fault {
+        let fault = broken_row
+            .map(|name| {
+                format!("the model keeps no plan with lots or amounts that have no use, and this one breaks its {name}")
+            })
+            .or(rounds.fault().cloned());
+        let above = witness.as_ref().filter(|witness| bound > witness.ceiling());
+        let ending = match fault.or(above.map(|_| format!("the bound {bound} is above the plan's cost"))) {
             Some(fault) => Ending::Fault(fault),
             None if rounds.is_unbounded() => Ending::Unbounded,
             None if bound == f64::INFINITY => Ending::Infeasible,

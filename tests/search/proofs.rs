@@ -99,3 +99,17 @@ fn a_rounding_error_in_a_plan_that_costs_nothing_is_no_gap() {
     let solution = solve(&Plant::from_json(&instance.to_string()).unwrap(), settings(&[]));
     assert_eq!((solution.status, solution.gap()), (Status::Optimal, Some(0.0)));
 }
+
+/// Each period's first setup is free, so no product need pay for one, as it would have to under `carry`.
+#[test]
+fn the_first_bound_allows_for_a_free_setup_in_each_period_of_a_reset_line() {
+    let names = ["A", "B", "C"];
+    let instance = json!({
+        "format": "lotcut/1", "periods": 3, "products": names.map(|name| json!({"name": name, "demand": [0, 0, 1]})),
+        "lines": [{
+            "name": "L", "capacity": 9, "period_start": "reset", "setup_cost": [[0, 5, 5], [5, 0, 5], [5, 5, 0]],
+            "products": names.map(|name| json!({"name": name, "unit_time": 1})),
+        }],
+    });
+    assert_optimal(&Plant::from_json(&instance.to_string()).unwrap(), &[], 0.0);
+}
