@@ -74,9 +74,9 @@ impl<'s, 'a> Session<'s, 'a> {
         self.best.as_ref().is_some_and(|&(_, cost)| cost - bound <= self.options.gap * cost + self.rounding())
     }
 
-    /// Costs that differ by less are equal.
+    /// Costs that differ by less are equal. It is half the tolerance that plans are checked to.
     fn rounding(&self) -> f64 {
-        self.best.as_ref().map_or(0.0, |best| 1e-7 * best.1.max(1.0))
+        self.best.as_ref().map_or(0.0, |best| 5e-7 * best.1.max(1.0))
     }
 
     /// Whether a limit is reached or nothing is left to gain.
