@@ -163,10 +163,10 @@ impl Heuristic<Walks> for Annealing {
     fn run(&mut self, attempt: &mut Attempt<Walks>) {
         let mut chain = self.chain.take().unwrap_or_else(|| Chain::new(attempt.formulation()));
         let first_plan = attempt.incumbent().is_none();
-        while attempt.budget() > 0
-            && !(first_plan && chain.unoffered)
-            && (!self.moves.is_multiple_of(64) || !attempt.must_stop())
-        {
+        while attempt.budget() > 0 {
+            if first_plan && chain.unoffered || self.moves.is_multiple_of(64) && attempt.must_stop() {
+                break;
+            }
             if self.moves >= self.length {
                 self.begin_cycle(&mut chain, attempt);
             }
