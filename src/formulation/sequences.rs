@@ -173,8 +173,10 @@ fn line_plan(plant: &Plant, line: &Line, periods: &[Vec<Visit>], amount: impl Fn
 
 /// Takes the LP's rounding error off a quantity that has few decimals.
 pub(super) fn tidy(quantity: f64) -> f64 {
-    let short = (quantity * 1e6).round() / 1e6;
-    if (short - quantity).abs() <= 1e-12 * quantity { short } else { quantity }
+    let near = |scale: f64, error: f64| {
+        Some((quantity * scale).round() / scale).filter(|short| (short - quantity).abs() <= error)
+    };
+    near(1e2, (2e-9 * quantity).min(1e-6)).or(near(1e6, 1e-12 * quantity)).unwrap_or(quantity)
 }
 
 fn melt(plant: &Plant, furnace: &Furnace, visits: &[Visit], amount: impl Fn(usize) -> f64) -> Vec<Load> {
