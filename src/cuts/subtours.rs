@@ -47,7 +47,7 @@ fn forbid(walk: Walk, set: &[usize], visited: usize, cuts: &mut Cuts) {
 }
 
 /// The parts of a whole walk that its opening does not reach, each in rising order.
-pub(crate) fn loose_cycles(point: &Point<Walks>, walk: Walk) -> Vec<Vec<usize>> {
+fn loose_cycles(point: &Point<Walks>, walk: Walk) -> Vec<Vec<usize>> {
     let (network, values) = (walk.network(), point.values);
     let (stops, origin) = (&network.stops[walk.period], network.nodes + 1);
     let mut parts = UnionFind::new(origin + 1);

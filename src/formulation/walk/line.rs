@@ -128,6 +128,12 @@ impl Builder<'_> {
         }
     }
 
+    /// The first visit, and as many revisits and refills as their columns allow.
+    fn most_runs(&self, stop: &Stop) -> f64 {
+        let further = [stop.revisits, stop.refills].into_iter().flatten();
+        1.0 + further.map(|col| self.model.columns[col].upper).sum::<f64>()
+    }
+
     /// Gives a stop columns for its lots and refills, where they are not just its changeovers.
     fn count_lots(&mut self, shift: Shift, item: usize, stop: &mut Stop) {
         let Shift { number, line, limits, period } = shift;
@@ -142,12 +148,7 @@ impl Builder<'_> {
             stop.refills = Some(refills);
         }
         if stop.refills.is_some() || line.period_start == PeriodStart::Restart {
-            let most = 1.0
-                + [stop.revisits, stop.refills]
-                    .into_iter()
-                    .flatten()
-                    .map(|col| self.model.columns[col].upper)
-                    .sum::<f64>();
+            let most = self.most_runs(stop);
             let lots = self.model.add_column(Column::integer(Name::new("lots", &at), most).priority(SETUP_PRIORITY));
             self.model.add_row(Name::new("count_lots", &at), (changeovers + stop.refills).equals(lots));
             stop.lots = Some(lots);
@@ -160,8 +161,7 @@ impl Builder<'_> {
             ([number, period, item], &line.items[item], &limits[item], &network.stops[period][item]);
         let (needs, carries) = (&self.needs[made.product], line.period_start == PeriodStart::Carry);
         let runs = shift.lots(stop) + Some(stop.opening).filter(|_| carries);
-        let most_runs = 1.0
-            + [stop.revisits, stop.refills].into_iter().flatten().map(|col| self.model.columns[col].upper).sum::<f64>();
+        let most_runs = self.most_runs(stop);
         let mut in_time = if made.unit_time > 0.0 { shift.time() / made.unit_time } else { f64::INFINITY };
         in_time = if limits.whole { (in_time * (1.0 + 1e-12) + 1e-9).floor() } else { in_time };
         let wanted = needs.useful(period) + limits.least * most_runs;
