@@ -124,6 +124,10 @@ impl Factors {
         self.retired.len()
     }
 
+    pub(crate) fn entries(&self) -> usize {
+        self.lower.vectors.entries.len() + self.upper.vectors.entries.len()
+    }
+
     /// Whether the updates have slowed the solves by as much as fresh factors cost.
     pub(crate) fn is_worn(&self) -> bool {
         self.updates() >= MAX_UPDATES || self.drag > self.build_work

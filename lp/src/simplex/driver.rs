@@ -15,6 +15,10 @@ const SMALL_SHIFT: f64 = 1e-4;
 /// The range of a free variable in phase 1; the wider, the sooner it becomes basic.
 const FREE_RANGE: f64 = 1000.0;
 
+/// The work for each nonzero after which a cold solve drags on. Problems count as at least `SMALL`.
+const SPELL: u64 = 15_000;
+const SMALL: usize = 10_000;
+
 /// The limits of one solve, as absolute counts.
 pub(super) struct Budget<'a> {
     limits: &'a Limits<'a>,
@@ -22,7 +26,11 @@ pub(super) struct Budget<'a> {
     first_work: u64,
 }
 
-impl Budget<'_> {
+impl<'a> Budget<'a> {
+    pub(super) fn new(limits: &'a Limits<'a>, simplex: &Simplex) -> Self {
+        Self { limits, first_iteration: simplex.iterations, first_work: simplex.work() }
+    }
+
     #[inline]
     pub(super) fn exhausted(&self, simplex: &Simplex) -> Option<Status> {
         let (limits, done) = (self.limits, simplex.iterations - self.first_iteration);
@@ -32,17 +40,23 @@ impl Budget<'_> {
         let late = done % 16 == 0 && limits.deadline.is_some_and(|deadline| Instant::now() >= deadline);
         (late || limits.stop.is_some_and(|flag| flag.load(Ordering::Relaxed))).then_some(Status::Stopped)
     }
+
+    /// The same between steps that are no pivots.
+    pub(super) fn is_spent(&self, simplex: &Simplex) -> bool {
+        self.exhausted(simplex).is_some() || self.limits.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
 }
 
 impl Simplex {
     /// Solves from the current basis.
     pub fn solve(&mut self, limits: &Limits) -> Status {
-        let budget = Budget { limits, first_iteration: self.iterations, first_work: self.work() };
+        let budget = Budget::new(limits, self);
         self.ray.clear();
         if self.has_crossed_bounds() {
             return Status::Infeasible;
         }
-        let status = match self.solve_in_rounds(&budget) {
+        let first = if self.iterations == 0 { self.solve_first(&budget) } else { self.solve_in_rounds(&budget) };
+        let status = match first {
             Status::Failed => {
                 self.pivot_threshold = 0.9;
                 self.reset_basis();
@@ -54,6 +68,26 @@ impl Simplex {
             self.state.sum_objective();
         }
         if self.state.objective.is_nan() { Status::Failed } else { status }
+    }
+
+    /// Where a cold solve drags on and its factors near the size of the matrix, a first-order method looks for a better start.
+    /// Degenerate problems with a well-conditioned matrix, such as assignment relaxations, gain many times over.
+    fn solve_first(&mut self, budget: &Budget) -> Status {
+        let nonzeros = self.matrix.rows.entries.len();
+        let spell = SPELL * (nonzeros + SMALL) as u64;
+        loop {
+            let work = budget.limits.work.min(self.work() - budget.first_work + spell);
+            let status = self.solve_in_rounds(&Budget { limits: &Limits { work, ..*budget.limits }, ..*budget });
+            if status != Status::Limit || budget.exhausted(self).is_some() {
+                return status;
+            } else if 2 * self.state.factors.entries() > nonzeros {
+                break;
+            }
+        }
+        if let Some((primal, dual)) = self.approach_optimum(spell, budget) {
+            self.cross_over(&primal.point, &dual.point, budget);
+        }
+        self.solve_in_rounds(budget)
     }
 
     fn has_crossed_bounds(&mut self) -> bool {

@@ -4,9 +4,11 @@
 //! `i`, minus its activity. All of it is scaled; only this module, `edit` and `proof` see the user's units.
 
 mod basis;
+mod crossover;
 mod driver;
 mod dual;
 mod edit;
+mod first_order;
 mod primal;
 mod proof;
 mod ratio_test;

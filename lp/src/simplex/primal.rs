@@ -21,7 +21,7 @@ impl Simplex {
             let (before, fresh) = (self.state.objective, self.state.factors.updates() == 0);
             let direction = -self.state.reduced[entering].signum();
             self.solve_column(entering);
-            let (blocking, step) = self.first_to_block(direction);
+            let (blocking, step) = self.first_to_block(direction, LEAST_PIVOT);
             let mut doubt = false;
             if self.state.range(entering) <= step && self.state.range(entering).is_finite() {
                 self.flip(entering);
@@ -30,8 +30,7 @@ impl Simplex {
             } else if let Some((position, pivot)) = blocking {
                 self.solve_row(position);
                 self.price_row();
-                let in_row = self.scratch.pivot_row.iter().find(|e| e.index() == entering).map_or(0.0, |e| e.value);
-                doubt = !fresh && (in_row - pivot).abs() > 1e-7 * pivot.abs();
+                doubt = self.is_in_doubt(entering, pivot, 1e-7);
                 if !doubt {
                     self.update_devex(position, entering, pivot);
                     self.pivot(position, entering, pivot, pivot * direction < 0.0);
@@ -55,6 +54,12 @@ impl Simplex {
         Status::Optimal
     }
 
+    /// Whether updated factors give the pivot row another pivot than the column, by more than this share.
+    pub(super) fn is_in_doubt(&self, entering: usize, pivot: f64, share: f64) -> bool {
+        let in_row = self.scratch.pivot_row.iter().find(|e| e.index() == entering).map_or(0.0, |e| e.value);
+        self.state.factors.updates() > 0 && (in_row - pivot).abs() > share * pivot.abs()
+    }
+
     fn most_attractive(&mut self) -> Option<usize> {
         let (mut best, mut best_merit) = (None, 0.0);
         for (variable, &weight) in self.scratch.devex.iter().enumerate() {
@@ -68,9 +73,9 @@ impl Simplex {
     }
 
     /// Harris's ratio test: the position and pivot that stop the entering variable, and its longest step.
-    fn first_to_block(&self, direction: f64) -> (Option<(usize, f64)>, f64) {
+    pub(super) fn first_to_block(&self, direction: f64, least_pivot: f64) -> (Option<(usize, f64)>, f64) {
         let state = &self.state;
-        let candidates = self.scratch.pivot_column.iter().filter(|e| e.value.abs() > LEAST_PIVOT).map(|entry| {
+        let candidates = self.scratch.pivot_column.iter().filter(|e| e.value.abs() > least_pivot).map(|entry| {
             let variable = state.basic[entry.index()] as usize;
             let room = if entry.value * direction > 0.0 {
                 state.value[variable] - state.lower[variable]

@@ -59,6 +59,16 @@ fn the_quick_programs_and_relaxations_reach_their_optima() {
 
 #[test]
 #[ignore = "needs ../shared"]
+fn a_degenerate_program_whose_factors_fill_in_takes_few_pivots() {
+    let mut lp = Simplex::new(&mps::read(folder("netlib").join("qap12.mps.gz")).unwrap().problem);
+    let mut limits = Limits::default();
+    limits.iterations = 20_000;
+    assert_eq!(lp.solve(&limits), Status::Optimal);
+    assert!((lp.objective() - 522.894_350_559).abs() < 1e-6);
+}
+
+#[test]
+#[ignore = "needs ../shared"]
 fn the_infeasible_programs_have_rays() {
     let paths = std::fs::read_dir(folder("infeasible")).unwrap().map(|entry| entry.unwrap().path());
     // cplex2 is feasible within the tolerances.
