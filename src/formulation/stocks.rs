@@ -11,6 +11,8 @@ use crate::tree::{Column, Kind, Linear, Model, Name};
 pub(crate) struct Stocks {
     pub(crate) stock: Vec<Vec<Col>>,
     pub(crate) backlog: Vec<Vec<Option<Col>>>,
+    /// The positions of the balances among the rows.
+    pub(crate) balances: Vec<Vec<usize>>,
 }
 
 impl Stocks {
@@ -21,13 +23,13 @@ impl Stocks {
         needs: &[Needs],
         mut supply: impl FnMut(&mut Model, ProductId, usize) -> Linear,
     ) -> Self {
-        let mut stocks = Self { stock: Vec::new(), backlog: Vec::new() };
+        let mut stocks = Self { stock: Vec::new(), backlog: Vec::new(), balances: Vec::new() };
         for (id, product) in ProductId::all(needs.len()).zip(&plant.products) {
             let unit = needs[id].unit;
             let numbers = || product.demand.iter().chain(&product.min_stock).chain([&product.initial_stock]);
             let kind =
                 if product.integer && numbers().all(|n| n.fract() == 0.0) { Kind::Implied } else { Kind::Continuous };
-            let (mut stock, mut backlog) = (Vec::new(), Vec::new());
+            let (mut stock, mut backlog, mut balances) = (Vec::new(), Vec::new(), Vec::new());
             let (mut carried, mut net, mut most_made) =
                 (Linear::from(product.initial_stock / unit), product.initial_stock, 0.0);
             for period in 0..plant.periods.len() {
@@ -50,6 +52,7 @@ impl Stocks {
                 let price = product.backlog_price(period).filter(|_| net < 0.0);
                 backlog.push(price.map(|price| model.add_column(column("backlog", -net).cost(price * unit))));
                 let left = Linear::from(stock[period]) - backlog[period];
+                balances.push(model.rows.len());
                 model.add_row(
                     Name::new("balance", &at),
                     (carried + made - left.clone()).equals(product.demand[period] / unit),
@@ -58,6 +61,7 @@ impl Stocks {
             }
             stocks.stock.push(stock);
             stocks.backlog.push(backlog);
+            stocks.balances.push(balances);
         }
         for (period, &room) in plant.warehouse_capacity.iter().enumerate().filter(|(_, room)| room.is_finite()) {
             let scale = unit_near(room).recip();

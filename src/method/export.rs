@@ -14,7 +14,7 @@ use crate::plant::Plant;
 use crate::tree::{Constraint, Formulation, Kind, Options, Plugins, Search};
 
 /// With these off the root knows no plan and drops none, so its cuts hold for the whole model.
-const REDUCTIONS: [&str; 6] = ["presolve", "restarts", "reduced-cost-fixing", "diving", "rens", "rins"];
+const REDUCTIONS: [&str; 7] = ["substitution", "presolve", "restarts", "reduced-cost-fixing", "diving", "rens", "rins"];
 
 /// A plant's model as the text of a free MPS file.
 #[derive(Clone, Debug)]

@@ -19,6 +19,8 @@ const FAR_FROM_A_PROOF: f64 = 0.75;
 /// The doublings of the work, still needed, between which the share goes from the one to the other.
 const NEAR: f64 = 3.0;
 const FAR: f64 = 14.0;
+/// In a narrower gap than this, plans have less to gain, and their share shrinks with it.
+const WIDE: f64 = 0.03;
 
 impl Split {
     pub(super) fn heuristic_share(
@@ -41,6 +43,7 @@ impl Split {
         let earlier = self.history[self.history.partition_point(|past| past.0 <= tree_work / 2).saturating_sub(1)].1;
         let doublings = (cost - bound) / (bound - earlier).max(1e-300);
         let distance = if doublings.is_nan() { 1.0 } else { ((doublings - NEAR) / (FAR - NEAR)).clamp(0.0, 1.0) };
+        let distance = distance * ((cost - bound) / (WIDE * cost.abs())).min(1.0);
         let share = if at_root { AT_THE_ROOT } else { NEAR_A_PROOF + distance * (FAR_FROM_A_PROOF - NEAR_A_PROOF) };
         // Heuristics that have found nothing for several times as long as they took to find the plan lose their claim,
         // the sooner the smaller the gap that they could still close.

@@ -34,7 +34,8 @@ const BUILT_IN: [(&str, Schedule); 9] = [
 ];
 
 /// The tree's techniques that are only on or off, and what each does.
-pub(crate) const SWITCHES: [(&str, &str); 4] = [
+pub(crate) const SWITCHES: [(&str, &str); 5] = [
+    ("substitution", "state amounts and stocks by their shares, where they are no more than that"),
     ("presolve", "reduce the model before the root"),
     ("probing", "try both values of each binary column in presolve"),
     ("reduced-cost-fixing", "fix the columns whose reduced cost exceeds the gap"),

@@ -102,6 +102,9 @@ pub struct Model {
     pub(crate) offset: f64,
     pub(crate) columns: Vec<Column>,
     pub(crate) rows: Vec<ModelRow>,
+    /// Continuous columns that the search does better without, each with the equation that gives it. An equation
+    /// holds no column that is defined later. The columns' bounds should seldom bind.
+    pub(crate) definitions: Vec<(Col, usize)>,
 }
 
 impl Model {

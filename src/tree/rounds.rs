@@ -13,7 +13,7 @@ use super::kit::Family;
 use super::model::Model;
 use super::plugin::{Formulation, Observer};
 use super::pool::Cut;
-use super::presolve::{Effort, Mapping, Reduction, presolve};
+use super::presolve::{Effort, Mapping, Reduction, presolve, substitute};
 use super::statistics::Statistics;
 use super::worker::{Allowance, Worker};
 
@@ -97,7 +97,11 @@ impl<'s, 'a, F: Formulation> Rounds<'s, 'a, F> {
             return false;
         }
         let model = self.charter.formulation.model();
-        self.begin_stage(model, Domain::new(model), &Mapping::identity(model.columns.len()), &[], None);
+        let wanted = !model.definitions.is_empty() && self.charter.controls.is_on("substitution");
+        let substituted = wanted.then(|| substitute(model));
+        let identity = Mapping::identity(model.columns.len());
+        let (model, mapping) = substituted.as_ref().map_or((model, &identity), |(model, mapping)| (model, mapping));
+        self.begin_stage(model, Domain::new(model), mapping, &[], None);
         true
     }
 

@@ -61,8 +61,9 @@ impl Shares {
         let shares = Self(dues.filter_map(|due| Some(Need::add(model, id, needs, sources, due, windows?))).collect());
         let starts_short = shares.0.iter().any(|need| need.earlier.is_some());
         let ends_short = shares.0.iter().any(|need| need.later.is_some() && need.near.end < sources.len());
+        let mut exact = Vec::new();
         for period in 0..sources.len() {
-            shares.link_amounts(model, id, needs, period, &sources[period]);
+            shares.link_amounts(model, id, needs, period, &sources[period], &mut exact);
             let (mut late, mut early) = (Linear::default(), Linear::default());
             for need in shares.0.iter().filter(|need| need.near.start <= period + 1 && period < need.near.end) {
                 let is_due = need.due <= period;
@@ -85,11 +86,31 @@ impl Shares {
                 );
             }
         }
+        // Where the shares say everything, amounts and stocks would only be two more rows of the LP for each period.
+        let is_continuous = |&(col, _): &(Col, usize)| !model.columns[col].is_whole();
+        if exact.len() == sources.iter().flatten().count()
+            && exact.iter().all(is_continuous)
+            && !needs.may_be_late
+            && !starts_short
+            && !exact.is_empty()
+        {
+            model.definitions.extend(exact);
+            model.definitions.extend(stocks.stock[id].iter().copied().zip(stocks.balances[id].iter().copied()));
+        }
         shares
     }
 
-    /// A source makes its shares, and beyond them only for far needs or because a minimum forces it.
-    fn link_amounts(&self, model: &mut Model, id: ProductId, needs: &Needs, period: usize, sources: &[Source]) {
+    /// A source makes its shares, and beyond them only for far needs or because a minimum forces it. The amounts that
+    /// are just their shares go into `exact`, with their rows.
+    fn link_amounts(
+        &self,
+        model: &mut Model,
+        id: ProductId,
+        needs: &Needs,
+        period: usize,
+        sources: &[Source],
+        exact: &mut Vec<(Col, usize)>,
+    ) {
         let near = || self.0.iter().filter(|need| need.near.contains(&period));
         let far = (needs.useful(period) / needs.unit - near().map(|need| need.size).sum::<f64>()).max(0.0);
         let far = if far > 1e-12 * needs.useful(period) / needs.unit { far } else { 0.0 };
@@ -103,6 +124,7 @@ impl Shares {
             };
             let surplus = near().filter_map(own).collect::<Linear>() + source.amount;
             if far == 0.0 && source.forced.terms.iter().all(|term| term.1 == 0.0) {
+                exact.push((source.amount, model.rows.len()));
                 model.add_row(Name::new("make_shares", &at), surplus.equals(0.0));
                 continue;
             }

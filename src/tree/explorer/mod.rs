@@ -249,7 +249,9 @@ impl Explorer {
 
     fn enter<F: Formulation>(&mut self, turn: &Turn<F>, node: Node, restore_basis: bool) -> Active {
         node.decision.iter().for_each(|decision| self.domain.tighten(decision.bound));
-        if let Some(basis) = node.basis.as_ref().filter(|_| restore_basis) {
+        if let Some(basis) = node.basis.as_ref().filter(|_| restore_basis && self.domain.propagate()) {
+            // The bounds come first: a column that is still fixed could not take its place in the basis.
+            self.relaxation.follow(&mut self.domain);
             self.relaxation.restore_basis(basis, turn.charter.controls.lp_age, |cut| _ = self.pool.insert(cut));
         }
         self.last_numbers = [self.next_number, node.decision.map_or(u64::MAX, |decision| decision.parent)];

@@ -37,6 +37,10 @@ impl Explorer {
         budget: u64,
     ) -> Option<Active> {
         let Step::Done(outcome) = self.step(turn, &mut active, budget) else { return Some(active) };
+        // What a branching is worth includes the cuts that it leads to.
+        if let Some(decision) = active.node.decision.filter(|_| active.first_bound.is_some()) {
+            self.observe(turn, decision.bound, decision.distance, active.objective - decision.parent_objective);
+        }
         let Active { node, number, first_bound, .. } = &active;
         match outcome {
             NodeOutcome::Infeasible | NodeOutcome::Branched => {}
@@ -146,12 +150,7 @@ impl Explorer {
 
     fn note_objective<F: Formulation>(&mut self, turn: &mut Turn<F>, active: &mut Active) {
         let objective = self.relaxation.lp.objective();
-        if active.first_bound.is_none() {
-            active.first_bound = Some(objective);
-            if let Some(decision) = active.node.decision {
-                self.observe(turn, decision.bound, decision.distance, objective - decision.parent_objective);
-            }
-        }
+        active.first_bound.get_or_insert(objective);
         if active.node.depth == 0 && (!active.added.is_empty() || turn.ledger.statistics.root_bounds.is_empty()) {
             turn.ledger.statistics.root_bounds.push(objective);
             self.credit_cuts(turn, active, objective - active.objective);

@@ -21,6 +21,8 @@ const NODE_GAIN: f64 = 0.03;
 /// A general family may take this share of the work, and this much more for each whole gap that it has closed.
 const GENERAL_SHARE: f64 = 0.05;
 const GENERAL_REWARD: f64 = 1.0;
+/// Below the root a cut must be this many times as deep, as it must pay within fewer nodes.
+const NODE_STRICTNESS: f64 = 10.0;
 /// A sub-tree has its parent's cuts, and little time.
 const NESTED_ROUNDS: usize = 8;
 
@@ -35,7 +37,8 @@ impl Explorer {
         let mut found = std::mem::take(&mut active.added);
         found.clear();
         self.pool.sweep(&self.relaxation.values, controls.pool_age, &self.relaxation.held, &mut found);
-        let is_deep = |cut: &Violated| whole || cut.efficacy() >= controls.least_violation;
+        let least = controls.least_violation * if active.node.depth > 0 { NODE_STRICTNESS } else { 1.0 };
+        let is_deep = |cut: &Violated| whole || cut.efficacy() >= least;
         found.retain(is_deep);
         let from_pool = found.len();
         if active.node.depth == 0 || found.is_empty() || !whole && active.before_rounds.is_empty() {

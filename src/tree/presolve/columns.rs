@@ -63,7 +63,7 @@ pub(super) fn reduce(model: &Model, domain: &Domain) -> (Model, Mapping) {
             }
         }
     }
-    (reduced, Mapping { images, sources })
+    (reduced, Mapping { images, sources, definitions: Default::default() })
 }
 
 /// Lets `factor · column` lie between `lower` and `upper`.

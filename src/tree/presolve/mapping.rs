@@ -1,11 +1,14 @@
 //! The way between a model and its reduction, in both directions.
 //!
-//! Each original column is a multiple of one reduced column plus a constant, or a constant alone. So any row that a
-//! plug-in writes later can be rewritten for the reduced model, and postsolve is a single pass.
+//! Each original column is a multiple of one reduced column plus a constant, a constant alone, or a sum of such
+//! columns. So any row that a plug-in writes later can be rewritten for the reduced model, and postsolve is two passes.
+
+use std::sync::Arc;
 
 use lotcut_lp::Col;
+use rustc_hash::FxHashMap;
 
-use crate::tree::linear::{Constraint, merge};
+use crate::tree::linear::{Constraint, Linear, merge};
 
 /// `factor · col + constant`; the column counts for nothing where the factor is zero.
 #[derive(Clone, Copy, Debug)]
@@ -34,14 +37,20 @@ pub(crate) struct Mapping {
     pub(crate) images: Vec<Image>,
     /// For each reduced column, the original one that it is.
     pub(crate) sources: Vec<Col>,
+    /// The original columns that are sums of other original ones. Their images are fixed at zero.
+    pub(super) definitions: Arc<FxHashMap<Col, Linear>>,
 }
 
 impl Mapping {
     pub(crate) fn identity(columns: usize) -> Self {
-        Self { images: Col::all(columns).map(Image::same).collect(), sources: Col::all(columns).collect() }
+        Self {
+            images: Col::all(columns).map(Image::same).collect(),
+            sources: Col::all(columns).collect(),
+            definitions: Arc::default(),
+        }
     }
 
-    /// This reduction followed by `next`.
+    /// This reduction followed by `next`, which has no definitions.
     pub(crate) fn then(&self, next: &Self) -> Self {
         let through = |first: &Image| {
             if first.is_fixed() {
@@ -52,15 +61,14 @@ impl Mapping {
             Image { col: second.col, factor: first.factor * second.factor, constant }
         };
         let sources = next.sources.iter().map(|&col| self.sources[col]).collect();
-        Self { images: self.images.iter().map(through).collect(), sources }
+        Self { images: self.images.iter().map(through).collect(), sources, definitions: Arc::clone(&self.definitions) }
     }
 
     pub(crate) fn expand_into(&self, reduced: &[f64], original: &mut Vec<f64>) {
         original.clear();
-        if reduced.is_empty() {
-            return original.extend(self.images.iter().map(|image| image.constant));
-        }
+        let reduced = if reduced.is_empty() { &[0.0] } else { reduced };
         original.extend(self.images.iter().map(|image| image.constant + image.factor * reduced[image.col]));
+        self.definitions.iter().for_each(|(&col, sum)| original[col] = sum.value(original));
     }
 
     pub(crate) fn expand(&self, reduced: &[f64]) -> Vec<f64> {
@@ -75,12 +83,18 @@ impl Mapping {
 
     pub(crate) fn rewrite(&self, row: &Constraint) -> Constraint {
         let (mut terms, mut shift) = (Vec::with_capacity(row.terms.len()), 0.0);
-        for &(col, factor) in &row.terms {
+        let mut add = |col: Col, factor: f64| {
             let image = &self.images[col];
-            shift += factor * image.constant;
-            if !image.is_fixed() {
-                terms.push((image.col, factor * image.factor));
-            }
+            terms.extend((!image.is_fixed()).then_some((image.col, factor * image.factor)));
+            factor * image.constant
+        };
+        for &(col, factor) in &row.terms {
+            shift += match self.definitions.get(&col) {
+                Some(sum) => {
+                    factor * sum.constant + sum.terms.iter().map(|term| add(term.0, factor * term.1)).sum::<f64>()
+                }
+                None => add(col, factor),
+            };
         }
         merge(&mut terms);
         Constraint { terms, lower: row.lower - shift, upper: row.upper - shift }

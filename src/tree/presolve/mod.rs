@@ -4,10 +4,12 @@
 //! come later. Dual fixing keeps only a best one, judged by the rows in sight, so it is off where there are lazy rows.
 
 mod columns;
+mod definitions;
 mod mapping;
 mod probing;
 mod rows;
 
+pub(crate) use definitions::substitute;
 pub(crate) use mapping::Mapping;
 pub(crate) use rows::fingerprint;
 
