@@ -15,7 +15,7 @@ pub(crate) fn read_controls(path: &Path) -> Result<Controls, InputError> {
     read().map_err(|error| error.in_file(path))
 }
 
-pub(crate) fn apply_controls(controls: &mut Controls, prefix: &str, table: &toml::Table) -> Result<(), ControlError> {
+fn apply_controls(controls: &mut Controls, prefix: &str, table: &toml::Table) -> Result<(), ControlError> {
     table.iter().try_for_each(|(key, value)| match value {
         toml::Value::Table(inner) => apply_controls(controls, &format!("{prefix}{key}."), inner),
         toml::Value::String(text) => controls.set(&format!("{prefix}{key}"), text),

@@ -12,9 +12,9 @@ use crate::formulation::{Sequences, Walks};
 use crate::tree::{Attempt, Heuristic, Timing};
 
 /// A cycle begins between these temperatures and ends at the last, as shares of what a lot costs in the plan.
-const HOTTEST: f64 = 0.6;
-const MILDEST: f64 = 0.03;
-const COLDEST: f64 = 0.005;
+const HOTTEST: f64 = 0.5;
+const MILDEST: f64 = 0.15;
+const COLDEST: f64 = 0.05;
 /// On the plants measured it gains more for its work than any one kind of sub-tree.
 const WEIGHT: f64 = 3.0;
 /// The first cycle's moves for each visit, and the growth from one cycle to the next.

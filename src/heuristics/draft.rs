@@ -108,7 +108,7 @@ impl Draft {
     }
 
     pub(super) fn work(&self) -> u64 {
-        self.own_work + self.sizing.lp.work()
+        self.own_work + self.sizing.work()
     }
 
     pub(super) fn visits(&self, machine: usize, period: usize) -> &[Visit] {

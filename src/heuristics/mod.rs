@@ -9,6 +9,7 @@ mod moves;
 mod ordering;
 mod patching;
 mod relax_and_fix;
+mod screen;
 mod sizing;
 
 pub(crate) use annealing::Annealing;

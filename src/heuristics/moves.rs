@@ -29,7 +29,7 @@ impl<R: Rng> Mover<'_, R> {
         if self.machine(slot).nodes() == 0 {
             return false;
         }
-        let done = match self.below(100) {
+        let done = match self.below(115) {
             0..10 => self.take_any(slot).map(drop),
             10..20 => self.add_any(slot),
             20..42 => self.relocate(slot).map(drop),
@@ -37,7 +37,8 @@ impl<R: Rng> Mover<'_, R> {
             58..66 => self.take_any(slot).and_then(|_| self.add_any(slot)),
             66..82 => self.replan_product(slot),
             82..95 => self.change_end(slot),
-            _ => self.shuffle(slot),
+            95..100 => self.shuffle(slot),
+            _ => self.move_block(slot),
         };
         done.is_some() && self.mend()
     }
@@ -135,7 +136,7 @@ impl<R: Rng> Mover<'_, R> {
         let machines = self.draft.sequences.0.len();
         (0..6).find_map(|_| {
             let machine = if self.one_in(3) { slot.machine } else { self.below(machines) };
-            let distance = [0, 0, 1, 1, 1, 1, 1, 2, 2, 3][self.below(10)];
+            let distance = [0, 0, 1, 1, 1, 1, 1, 2, 2, 3, 4, 5][self.below(12)];
             let period = if self.one_in(2) { slot.period + distance } else { slot.period.checked_sub(distance)? };
             let other =
                 Some(Slot { machine, period }).filter(|other| *other != slot && period < self.plant.periods.len())?;
@@ -158,6 +159,24 @@ impl<R: Rng> Mover<'_, R> {
         let (onward, second_node) = back.filter(|_| !self.one_in(4)).or_else(|| self.near(to, second.node))?;
         self.put(to, Visit { node, ..first })?;
         self.put(onward, Visit { node: second_node, ..second })
+    }
+
+    /// Moves a few neighbouring lots together, as those of a family, and perhaps as many back.
+    fn move_block(&mut self, slot: Slot) -> Option<()> {
+        const LONGEST: usize = 4;
+        let later = self.visits(slot).len().checked_sub(2).filter(|&later| later > 0)?;
+        let (length, at) = (2 + self.below(LONGEST - 1), 1 + self.below(later));
+        let (to, _) = self.near(slot, self.visits(slot)[at].node)?;
+        let (back, from) = (self.below(length + 1), 1 + self.below(self.visits(to).len()));
+        let mut taken = [None; 2 * LONGEST];
+        for (nth, taken) in taken.iter_mut().enumerate().take(length + back) {
+            let (source, at, target) = if nth < length { (slot, at, to) } else { (to, from, slot) };
+            let Some(visit) = self.visits(source).get(at) else { continue };
+            let Some(node) = self.counterpart(source.machine, visit.node, target.machine) else { continue };
+            *taken = self.take(source, at).map(|visit| (target, Visit { node, ..visit }));
+        }
+        taken.into_iter().flatten().for_each(|(target, visit)| _ = self.put(target, visit));
+        Some(())
     }
 
     /// Moves a lot, and adds, drops or moves the same product's lots around it.

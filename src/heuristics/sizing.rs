@@ -5,6 +5,7 @@
 
 use lotcut_lp::{Checkpoint, Col, Limits, Row, Simplex, Status};
 
+use super::screen::Screen;
 use crate::formulation::{LotLimits, Machine, Needs, Stocks, Visit, unit_near};
 use crate::plant::{Line, PeriodStart, Plant, ProductId};
 use crate::tree::{Column, Linear, Model, Name};
@@ -41,6 +42,7 @@ struct Breach {
 pub(super) struct Sizing {
     pub(super) lp: Simplex,
     saved: Checkpoint,
+    screen: Screen,
     /// By machine and period.
     shifts: Vec<Vec<Shift>>,
     /// By line and item.
@@ -49,8 +51,9 @@ pub(super) struct Sizing {
     castings: Vec<Vec<Vec<usize>>>,
     breaches: Vec<Breach>,
     lots: Vec<usize>,
-    /// The changes of bounds that are waiting for `apply`.
+    /// The changes of bounds that are waiting for `solve`: of amounts, of what lots owe, and of rows.
     columns: Vec<(Col, f64, f64)>,
+    owed: Vec<(Col, f64, f64)>,
     rows: Vec<(Row, f64, f64)>,
     room: Vec<f64>,
 }
@@ -168,11 +171,15 @@ impl Sizing {
             supply,
         };
         let shifts: Vec<_> = Machine::all(plant).map(|machine| builder.shifts(machine)).collect();
+        let cols = |supply: &Linear| supply.terms.iter().map(|term| term.0).collect();
+        let outputs: Vec<Vec<_>> = builder.supply.iter().map(|periods| periods.iter().map(cols).collect()).collect();
+        let mut shortages = vec![vec![None; periods]; needs.len()];
         for (p, product) in plant.products.iter().enumerate() {
             for period in 0..periods {
                 if product.backlog_price(period).is_none() {
                     let bought = builder.breach(builder.shortage[p], 1.0);
                     builder.supply[p][period] += bought;
+                    shortages[p][period] = Some(bought);
                 }
                 let limited = |period: usize| {
                     product.max_stock[period].is_finite() || plant.warehouse_capacity[period].is_finite()
@@ -184,7 +191,8 @@ impl Sizing {
             }
         }
         let Builder { mut model, mut supply, breaches, .. } = builder;
-        Stocks::add(&mut model, plant, needs, |_, product, period| std::mem::take(&mut supply[product][period]));
+        let stocks =
+            Stocks::add(&mut model, plant, needs, |_, product, period| std::mem::take(&mut supply[product][period]));
         shifts
             .iter()
             .flatten()
@@ -196,6 +204,7 @@ impl Sizing {
         Self {
             lp: Simplex::new(&model.relaxation(model.rows.iter().map(|row| &row.constraint))),
             saved: Checkpoint::default(),
+            screen: Screen::new(needs, &stocks, &outputs, &shortages),
             shifts,
             limits: plant.lines.iter().map(|line| LotLimits::of_line(plant, line)).collect(),
             castings: plant
@@ -206,6 +215,7 @@ impl Sizing {
             breaches,
             lots: vec![0; Machine::all(plant).map(Machine::nodes).max().unwrap_or(0)],
             columns: Vec::new(),
+            owed: Vec::new(),
             rows: Vec::new(),
             room: vec![0.0; plant.materials.len()],
         }
@@ -256,7 +266,7 @@ impl Sizing {
                     ));
                     if let Some((row, owed)) = output.minimum {
                         self.rows.push((row, f64::NEG_INFINITY, -least / output.unit));
-                        self.columns.push((owed, 0.0, f64::from(is(visits.last(), node)) * limits.least / output.unit));
+                        self.owed.push((owed, 0.0, f64::from(is(visits.last(), node)) * limits.least / output.unit));
                     }
                 }
                 Machine::Furnace(furnace, _) => {
@@ -292,22 +302,30 @@ impl Sizing {
     pub(super) fn least_change(&mut self) -> f64 {
         let lp = &self.lp;
         self.columns.retain(|&(col, lower, upper)| lp.bounds(col) != (lower, upper));
-        let of_column = |&(col, lower, upper): &(Col, f64, f64)| {
-            let rate = lp.reduced_cost(col);
-            rate * (if rate > 0.0 { lower } else { upper } - lp.value(col))
-        };
+        let columns =
+            self.columns.iter().map(|change| (change, true)).chain(self.owed.iter().map(|change| (change, false)));
+        let bounds: f64 =
+            columns.map(|(&(col, lower, upper), output)| self.screen.note(lp, col, lower, upper, output)).sum();
         let of_row = |&(row, _, upper): &(Row, f64, f64)| lp.dual(row) * (upper - lp.activity(row));
-        self.columns.iter().map(of_column).chain(self.rows.iter().map(of_row)).sum()
+        bounds + self.rows.iter().map(of_row).sum::<f64>() + self.screen.paths(lp)
+    }
+
+    pub(super) fn work(&self) -> u64 {
+        self.lp.work() + self.screen.work
     }
 
     pub(super) fn discard(&mut self) {
         self.columns.clear();
+        self.owed.clear();
         self.rows.clear();
     }
 
     /// Applies the prepared changes, and returns the optimum if it is below the cutoff.
     pub(super) fn solve(&mut self, limits: &Limits) -> Option<f64> {
-        self.columns.drain(..).for_each(|(col, lower, upper)| self.lp.set_bounds(col, lower, upper));
+        self.columns
+            .drain(..)
+            .chain(self.owed.drain(..))
+            .for_each(|(col, lower, upper)| self.lp.set_bounds(col, lower, upper));
         self.rows.drain(..).for_each(|(row, lower, upper)| self.lp.set_row_bounds(row, lower, upper));
         (self.lp.solve(limits) == Status::Optimal)
             .then(|| self.lp.objective())
@@ -316,6 +334,7 @@ impl Sizing {
 
     pub(super) fn save(&mut self) {
         self.lp.save(&mut self.saved);
+        self.screen.forget();
     }
 
     pub(super) fn restore(&mut self) {

@@ -21,6 +21,8 @@ const NEAR: f64 = 3.0;
 const FAR: f64 = 14.0;
 /// In a narrower gap than this, plans have less to gain, and their share shrinks with it.
 const WIDE: f64 = 0.03;
+/// A root that takes this much work is far from a proof too.
+const LONG_ROOT: f64 = 3e8;
 
 impl Split {
     pub(super) fn heuristic_share(
@@ -43,8 +45,10 @@ impl Split {
         let earlier = self.history[self.history.partition_point(|past| past.0 <= tree_work / 2).saturating_sub(1)].1;
         let doublings = (cost - bound) / (bound - earlier).max(1e-300);
         let distance = if doublings.is_nan() { 1.0 } else { ((doublings - NEAR) / (FAR - NEAR)).clamp(0.0, 1.0) };
-        let distance = distance * ((cost - bound) / (WIDE * cost.abs())).min(1.0);
-        let share = if at_root { AT_THE_ROOT } else { NEAR_A_PROOF + distance * (FAR_FROM_A_PROOF - NEAR_A_PROOF) };
+        let width = ((cost - bound) / (WIDE * cost.abs())).min(1.0);
+        let (least, distance) =
+            if at_root { (AT_THE_ROOT, (tree_work as f64 / LONG_ROOT).min(1.0)) } else { (NEAR_A_PROOF, distance) };
+        let share = least + distance * width * (FAR_FROM_A_PROOF - least);
         // Heuristics that have found nothing for several times as long as they took to find the plan lose their claim,
         // the sooner the smaller the gap that they could still close.
         let fruitless = (heuristic_work + 1) as f64 / (self.last_success + 1_000_000) as f64;

@@ -62,9 +62,10 @@ impl<'a, F: Formulation> Roster<'a, F> {
         };
         BUILT_IN.into_iter().for_each(|(name, schedule)| _ = enrol(name, schedule));
         let always = Schedule::EVERYWHERE;
-        let lazy = plugins.lazy.iter().map(|make| (enrol(make().name(), make().schedule()), make.clone())).collect();
-        let separators =
-            plugins.separators.iter().map(|make| (enrol(make().name(), make().schedule()), make.clone())).collect();
+        let lazy = plugins.lazy.iter().map(|make| (make(), make.clone()));
+        let lazy = lazy.map(|(one, make)| (enrol(one.name(), one.schedule()), make)).collect();
+        let separators = plugins.separators.iter().map(|make| (make(), make.clone()));
+        let separators = separators.map(|(one, make)| (enrol(one.name(), one.schedule()), make)).collect();
         let heuristics = plugins.heuristics.iter().map(|make| (enrol(make().name(), always), make.clone())).collect();
         let branching = plugins.branching.iter().map(|make| (enrol(make().name(), always), make.clone())).collect();
         Self { names, schedules, lazy, separators, heuristics, branching }
