@@ -12,9 +12,10 @@ use crate::plant::{Plan, Solution, Status};
 use crate::tree::{Ending, Formulation, Options, Outcome, Plugins, Search, Statistics};
 
 /// The parts of the model that are only on or off, and what each does.
-const SWITCHES: [(&str, &str); 3] = [
+const SWITCHES: [(&str, &str); 4] = [
     ("shares", "model lot sizing in facility-location form"),
     ("dominance", "let only those products recur that can be shortcuts"),
+    ("totals", "branch on how many visits a period has, and on how many lines make a product"),
     ("floor", "start from the bound of each product on its own"),
 ];
 
@@ -53,6 +54,7 @@ fn first_shape(solver: &Solver) -> Shape {
     let shape = Shape {
         shares: controls.is_on("shares"),
         dominance: controls.is_on("dominance") && solver.plugins.lazy.is_empty(),
+        totals: controls.is_on("totals"),
         ..Shape::new()
     };
     let has_detour = |plan: &Plan| {

@@ -29,6 +29,12 @@ impl<'a, F: Formulation> Turn<'_, 'a, F> {
         self.ledger.target(self.charter)
     }
 
+    /// Whether there is a plan, and background heuristics to improve it. Starting afresh from an LP point, as diving
+    /// and RENS do, then finds too little for its work.
+    pub(crate) fn improves_in_background(&self) -> bool {
+        self.ledger.best.is_some() && !self.kit.background.is_empty()
+    }
+
     /// Runs a heuristic and returns its work.
     pub(crate) fn attempt(
         &mut self,
@@ -38,6 +44,7 @@ impl<'a, F: Formulation> Turn<'_, 'a, F> {
         budget: u64,
     ) -> u64 {
         let (began, before, cost) = (Instant::now(), self.ledger.work, self.ledger.cost());
+        let improves_in_background = self.improves_in_background();
         let mut host = Hosting { charter: self.charter, board: self.board, lazy: &mut self.kit.lazy };
         heuristic.run(&mut Attempt {
             host: &mut host,
@@ -48,6 +55,7 @@ impl<'a, F: Formulation> Turn<'_, 'a, F> {
             family,
             point,
             end: before.saturating_add(budget),
+            improves_in_background,
         });
         let work = self.ledger.work - before;
         if work > 0 {
@@ -158,6 +166,7 @@ pub struct Attempt<'t, F: Formulation> {
     family: Family,
     point: Option<Point<'t, F>>,
     end: u64,
+    pub(super) improves_in_background: bool,
 }
 
 impl<'t, F: Formulation> Attempt<'t, F> {

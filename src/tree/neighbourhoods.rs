@@ -35,7 +35,8 @@ impl<F: Formulation> Heuristic<F> for AroundTheLp {
     fn run(&mut self, attempt: &mut Attempt<F>) {
         let Some(point) = attempt.point() else { return };
         let enough = attempt.least_sub_tree() * u64::from(1 + self.runs.min(20));
-        if attempt.is_nested() || attempt.budget() < enough || self.with_incumbent && attempt.incumbent().is_none() {
+        let applies = if self.with_incumbent { attempt.incumbent().is_some() } else { !attempt.improves_in_background };
+        if !applies || attempt.is_nested() || attempt.budget() < enough {
             return;
         }
         let (model, mut restriction, mut integers, mut fixed) =

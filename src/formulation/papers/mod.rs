@@ -84,7 +84,7 @@ fn all_arcs(plant: &Plant, shares: bool, power: i32) -> Result<Walks, String> {
     check_size(
         plant.lines.iter().map(|line| (line.items.len() as f64).powi(power) * plant.periods.len() as f64).sum(),
     )?;
-    Ok(Walks::new(plant, Shape { shares, arcs: usize::MAX, ..Shape::new() }))
+    Ok(Walks::new(plant, Shape { shares, totals: false, arcs: usize::MAX, ..Shape::new() }))
 }
 
 /// Why rows that allow a product one visit a period, and a return to the opening one, may exclude every best plan.

@@ -13,6 +13,7 @@ mod line;
 mod network;
 mod shares;
 mod terms;
+mod totals;
 mod visits;
 
 use std::collections::BTreeSet;
@@ -26,10 +27,11 @@ use super::needs::Needs;
 use super::sequences::{Machine, Sequences};
 use super::stocks::Stocks;
 use crate::plant::{Plan, Plant, ProductId};
-use crate::tree::{Column, Formulation, Linear, Model, Name};
+use crate::tree::{Formulation, Linear, Model};
 use furnace::FurnaceColumns;
 use line::LineColumns;
 pub(super) use shares::Shares;
+use totals::Totals;
 pub(super) use visits::may_recur;
 
 /// Branching settles what is made when before it settles the order, and quantities last.
@@ -43,6 +45,8 @@ pub(crate) struct Shape {
     pub(crate) shares: bool,
     /// Whether products are kept from recurring where the setups show that it cannot pay.
     pub(crate) dominance: bool,
+    /// Whether sums of visits have columns to branch on.
+    pub(crate) totals: bool,
     /// About the most arcs to hold. The others go through a hub.
     pub(crate) arcs: usize,
     /// The furnaces, periods and materials whose loads are modelled one by one.
@@ -54,7 +58,7 @@ impl Shape {
     const USUAL_ARCS: usize = 40_000;
 
     pub(crate) fn new() -> Self {
-        Self { shares: true, dominance: true, arcs: Self::USUAL_ARCS, split: BTreeSet::new() }
+        Self { shares: true, dominance: true, totals: true, arcs: Self::USUAL_ARCS, split: BTreeSet::new() }
     }
 }
 
@@ -87,8 +91,7 @@ pub struct Walks {
     furnaces: Vec<FurnaceColumns>,
     /// By product and period.
     pub(crate) sources: Vec<Vec<Vec<Source>>>,
-    /// For a product and a period, the number of lines that make it, and their columns.
-    places: Vec<(Col, Linear)>,
+    totals: Totals,
     pub(crate) stocks: Stocks,
     /// By product.
     pub(crate) shares: Vec<Shares>,
@@ -101,21 +104,6 @@ struct Builder<'a> {
     needs: &'a [Needs],
     model: Model,
     sources: Vec<Vec<Vec<Source>>>,
-}
-
-/// Where lines are alike, keeping a product off one only moves it to another. Branching on how many make it does not.
-fn count_places(model: &mut Model, sources: &[Vec<Vec<Source>>]) -> Vec<(Col, Linear)> {
-    let mut places = Vec::new();
-    for (product, periods) in sources.iter().enumerate() {
-        for (period, sources) in periods.iter().enumerate().filter(|(_, sources)| sources.len() > 1) {
-            let column = Column::integer(Name::new("places", &[product, period]), sources.len() as f64);
-            let col = model.add_column(column.priority(SETUP_PRIORITY));
-            let visited: Linear = sources.iter().map(|source| source.ready[0]).sum();
-            model.add_row(Name::new("count_places", &[product, period]), visited.clone().equals(col));
-            places.push((col, visited));
-        }
-    }
-    places
 }
 
 impl Walks {
@@ -131,14 +119,14 @@ impl Walks {
         let made =
             |_: &mut Model, id: ProductId, period: usize| sources[id][period].iter().map(|source| source.amount).sum();
         let stocks = Stocks::add(&mut model, plant, &needs, made);
-        let places = count_places(&mut model, &sources);
+        let totals = if shape.totals { Totals::add(&mut model, &networks, &sources) } else { Totals::default() };
         let windows = shares::windows(&shape, &sources);
         let add_shares = |id| Shares::add(&mut model, id, &needs[id], &sources[id], &stocks, windows);
         let shares: Vec<Shares> = ProductId::all(needs.len()).map(add_shares).collect();
         shares.iter().zip(&sources).enumerate().for_each(|(product, (shares, sources))| {
             shares.require_first_visit(&mut model, product, sources, &networks)
         });
-        Self { plant: plant.clone(), shape, model, needs, networks, lines, furnaces, sources, places, stocks, shares }
+        Self { plant: plant.clone(), shape, model, needs, networks, lines, furnaces, sources, totals, stocks, shares }
     }
 
     /// Whether some whole points may stand for no plan.
@@ -200,7 +188,7 @@ impl Formulation for Walks {
         let (plant, mut values) = (&self.plant, vec![0.0; self.model.columns.len()]);
         let sequences = Sequences::of(plant, plan);
         self.networks.iter().zip(&sequences.0).for_each(|(network, periods)| network.encode(periods, &mut values));
-        self.places.iter().for_each(|(col, visited)| values[*col] = visited.value(&values));
+        self.totals.encode(&mut values);
         for (number, columns) in self.lines.iter().enumerate() {
             columns.encode(plant, &plant.lines[number], &self.needs, &plan.lines[number], &mut values);
         }

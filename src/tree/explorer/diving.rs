@@ -26,6 +26,9 @@ enum Rule {
 
 impl Explorer {
     pub(super) fn dive<F: Formulation>(&mut self, turn: &mut Turn<F>, active: &Active) {
+        if turn.improves_in_background() {
+            return;
+        }
         let Some(credit) = self.credit(turn, Family::DIVING, 1.0, active) else { return };
         let lp = &self.relaxation.lp;
         if turn.ledger.best.is_some()
