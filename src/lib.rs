@@ -1,4 +1,19 @@
 //! An exact solver for production lot sizing and scheduling with sequence-dependent setups.
+//!
+//! Load a [`Plant`], or resolve an [`Instance`] that you build, and give it to a [`Solver`]. The [`Solution`] has the
+//! best plan found and a proven bound on every plan; [`Plant::replay`] checks and costs a plan by the plant's rules.
+//!
+//! ```
+//! use lotcut::{Plant, Settings, Solver, Status};
+//!
+//! let plant = Plant::load("instances/feed-carry.json")?;
+//! let solution = Solver::new(&plant, Settings::default()).solve()?;
+//! assert_eq!(solution.status, Status::Optimal);
+//! assert!(solution.plan.is_some_and(|plan| plant.replay(&plan).is_valid()));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! [`PlanFile`] reads and writes plans, [`plugin`] adds to the tree, and [`solve_program`] solves an [`mps`] file.
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]

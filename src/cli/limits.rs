@@ -24,8 +24,8 @@ pub(super) struct Limits {
     /// Stop after this much work, in billions, each a second or two; unlike the clock, it gives the same plan every time
     #[arg(long, value_name = "BILLIONS", value_parser = work)]
     work_limit: Option<f64>,
-    /// Memory for the open nodes: at half of it the search goes depth-first, and at all of it stops
-    #[arg(long, value_name = "MB", default_value_t = 1024, value_parser = clap::value_parser!(u32).range(1..))]
+    /// Memory for the search: short of it, it uses fewer threads, goes depth-first, and at last stops with its plan
+    #[arg(long, value_name = "MB", default_value_t = 4000, value_parser = clap::value_parser!(u32).range(1..))]
     memory_limit: u32,
     /// Threads to use [default: all cores]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
@@ -49,6 +49,14 @@ impl Limits {
             work_limit: self.work_limit.map(|billions| (billions * 1e9) as u64),
             memory_limit: (self.memory_limit as usize).saturating_mul(1 << 20),
             ..defaults
+        }
+    }
+
+    /// Tells the user if a search that needed these bytes was stopped for them.
+    pub(super) fn note_memory(&self, bytes: u64) {
+        let limit = self.memory_limit;
+        if bytes > u64::from(limit) << 20 {
+            super::output::note(format_args!("note: the search needs more than {limit} MB; raise --memory-limit"));
         }
     }
 }

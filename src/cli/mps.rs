@@ -48,6 +48,7 @@ pub(super) fn run(args: &Args, began: Instant) -> Outcome {
         meter.show(&Progress { objective, bound, ..*progress });
     };
     let solution = solve_program(&model, &settings, limits::stop_on_signal()?, show)?;
+    args.limits.note_memory(solution.memory);
 
     let result = serde_json::to_value(&solution)?;
     if args.json {

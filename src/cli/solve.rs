@@ -97,6 +97,7 @@ pub(super) fn run(args: &Args, began: Instant) -> Outcome {
     used.extend(args.report.as_deref());
     let (solver, traced) = args.laboratory.equip(solver, &plant, &used)?;
     let solution = whole(solver.solve()?);
+    args.limits.note_memory(solution.statistics.memory);
 
     let mut file = to_file(&solution);
     let mut text = printed::verdict(&plant, &file);

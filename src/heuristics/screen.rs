@@ -131,3 +131,39 @@ impl Screen {
         sum
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use lotcut_lp::Limits;
+    use rand::SeedableRng;
+    use rand_xoshiro::Xoshiro256PlusPlus;
+
+    use crate::formulation::Needs;
+    use crate::heuristics::{construction::construct, draft::Draft, moves::Mover};
+    use crate::plant::Plant;
+
+    #[test]
+    fn no_move_is_screened_out_that_the_lp_would_accept() {
+        for name in ["clsd-15x5-2lines", "drinks-4", "feed-carry", "foundry-10-100-50", "shortcut-10-tight-never"] {
+            let plant = Plant::load(format!("{}/instances/{name}.json", env!("CARGO_MANIFEST_DIR"))).unwrap();
+            let needs: Vec<_> = plant.products.iter().map(Needs::of).collect();
+            let (mut draft, mut random) = (Draft::new(&plant, &needs), Xoshiro256PlusPlus::seed_from_u64(0));
+            assert!(draft.load(&plant, &construct(&plant, &needs, &draft), true, &Limits::default()));
+            let mut compared = 0;
+            for _ in 0..1000 {
+                let possible = Mover { plant: &plant, draft: &mut draft, random: &mut random }.propose();
+                let mut unscreened = draft.clone();
+                if possible && unscreened.keep_below(&plant, f64::INFINITY) {
+                    let (mut screened, cost) = (draft.clone(), unscreened.cost());
+                    assert!(screened.keep_below(&plant, cost * (1.0 + 1e-5)), "{name} at {cost}");
+                    compared += 1;
+                    if cost < 1.01 * draft.cost() {
+                        draft = screened;
+                    }
+                }
+                draft.undo();
+            }
+            assert!(compared > 100, "{name}");
+        }
+    }
+}

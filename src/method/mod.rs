@@ -36,8 +36,8 @@ pub struct Settings {
     pub threads: usize,
     /// The same seed and thread count give the same run. Default: 0.
     pub seed: u64,
-    /// The bytes that the open nodes may take. At half of it the search turns depth-first, and at all of it stops
-    /// with its plan and bound. Default: 1 GiB.
+    /// The bytes that the model, the nodes and the cuts may take. To stay within it the search uses fewer threads,
+    /// then turns depth-first, and at last stops with its plan and bound. Default: 4,000 MiB.
     pub memory_limit: usize,
     /// What runs where in the tree.
     pub controls: Controls,
@@ -56,7 +56,7 @@ impl Default for Settings {
             work_limit: None,
             threads,
             seed: 0,
-            memory_limit: 1 << 30,
+            memory_limit: 4000 << 20,
             controls,
             approach: Approach::default(),
         }

@@ -44,6 +44,9 @@ pub struct ProgramSolution {
     pub nodes: u64,
     /// The wall-clock time.
     pub seconds: f64,
+    /// The tree's [memory](crate::Statistics::memory); none for a linear program.
+    #[serde(skip)]
+    pub memory: u64,
     /// The best solution, by column.
     #[serde(skip)]
     pub values: Option<Vec<f64>>,
@@ -84,7 +87,7 @@ fn solve_linear(problem: &Problem, options: &Options) -> ProgramSolution {
     };
     let (objective, values) =
         (status == ProgramStatus::Optimal).then(|| (lp.objective(), lp.values().collect())).unzip();
-    ProgramSolution { status, objective, bound, iterations: lp.iterations(), nodes: 0, seconds: 0.0, values }
+    ProgramSolution { status, objective, bound, iterations: lp.iterations(), nodes: 0, seconds: 0.0, memory: 0, values }
 }
 
 fn search(
@@ -123,6 +126,7 @@ fn search(
         iterations: statistics.lp_iterations,
         nodes: statistics.nodes,
         seconds: 0.0,
+        memory: statistics.memory,
         values,
     })
 }

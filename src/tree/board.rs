@@ -134,4 +134,6 @@ pub(crate) struct Board<F: Formulation> {
     pub(crate) root_cuts: Vec<Arc<Cut>>,
     /// Whether memory is short, so that plunges must finish their sub-trees rather than leave nodes behind.
     pub(crate) cramped: bool,
+    /// Whether the proof is so near that they may as well.
+    pub(crate) finishing: bool,
 }

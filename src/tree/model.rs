@@ -125,6 +125,11 @@ impl Model {
         Col::all(self.columns.len())
     }
 
+    pub(crate) fn bytes(&self) -> usize {
+        let terms: usize = self.rows.iter().map(|row| size_of_val(&row.constraint.terms[..])).sum();
+        size_of_val(&self.columns[..]) + size_of_val(&self.rows[..]) + terms
+    }
+
     pub(crate) fn objective(&self, values: &[f64]) -> f64 {
         self.offset + self.columns.iter().zip(values).map(|(column, value)| column.cost * value).sum::<f64>()
     }

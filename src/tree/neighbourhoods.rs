@@ -8,6 +8,8 @@ use super::plugin::{Formulation, Heuristic};
 
 /// With fewer of the integers fixed, a sub-tree is about as hard as the whole.
 const LEAST_FIXED: f64 = 0.4;
+/// After this many runs in vain, RINS has half its share.
+const PATIENCE: f64 = 20.0;
 
 /// Without an incumbent, searches the roundings of the LP point. With one, fixes the columns where the two agree.
 #[derive(Clone, Debug)]
@@ -16,11 +18,13 @@ pub(super) struct AroundTheLp {
     /// The share of the other columns that is fixed too. It rises while sub-trees are too large to finish.
     extra: f64,
     runs: u32,
+    /// The runs since the last that found a better plan.
+    failures: u32,
 }
 
 impl AroundTheLp {
-    pub(super) const RENS: Self = Self { with_incumbent: false, extra: 0.0, runs: 0 };
-    pub(super) const RINS: Self = Self { with_incumbent: true, extra: 0.0, runs: 0 };
+    pub(super) const RENS: Self = Self { with_incumbent: false, extra: 0.0, runs: 0, failures: 0 };
+    pub(super) const RINS: Self = Self { with_incumbent: true, extra: 0.0, runs: 0, failures: 0 };
 }
 
 impl<F: Formulation> Heuristic<F> for AroundTheLp {
@@ -29,7 +33,11 @@ impl<F: Formulation> Heuristic<F> for AroundTheLp {
     }
 
     fn weight(&self) -> f64 {
-        if self.with_incumbent { 1.0 } else { 1.0 / f64::from(1 + self.runs) }
+        if self.with_incumbent {
+            PATIENCE / (PATIENCE + f64::from(self.failures))
+        } else {
+            1.0 / f64::from(1 + self.runs)
+        }
     }
 
     fn run(&mut self, attempt: &mut Attempt<F>) {
@@ -59,6 +67,7 @@ impl<F: Formulation> Heuristic<F> for AroundTheLp {
         }
         self.runs += 1;
         let verdict = attempt.search_within(&restriction, (4 * enough).min(2 * attempt.budget()));
+        self.failures = if verdict.improved { 0 } else { self.failures + 1 };
         self.extra = (self.extra + if verdict.exhausted { -0.1 } else { 0.1 }).clamp(0.0, 0.7);
     }
 }

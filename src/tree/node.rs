@@ -100,6 +100,10 @@ impl Queue {
         self.heap.len()
     }
 
+    pub(crate) fn bases(&self) -> impl Iterator<Item = &Arc<SavedBasis>> {
+        self.heap.iter().flat_map(|ranked| &ranked.node.basis)
+    }
+
     pub(crate) fn key(&self, node: &Node) -> f64 {
         match self.selection {
             NodeSelection::BestBound => node.bound,

@@ -43,6 +43,11 @@ impl Cut {
         Constraint { terms: self.terms.clone(), lower: f64::NEG_INFINITY, upper: self.limit }
     }
 
+    /// Its memory over the number of its holders, so that their shares add up to it.
+    pub(crate) fn share_of_bytes(self: &Arc<Self>) -> usize {
+        (size_of::<Self>() + 48 + size_of_val(&self.terms[..])).div_ceil(Arc::strong_count(self))
+    }
+
     pub(crate) fn violation(&self, values: &[f64]) -> f64 {
         dot(&self.terms, values) - self.limit
     }
@@ -94,6 +99,12 @@ impl Pool {
 
     pub(crate) fn cuts(&self) -> impl Iterator<Item = &Arc<Cut>> {
         self.waiting.iter().map(|waiting| &waiting.cut)
+    }
+
+    /// Without the model's own rows.
+    pub(crate) fn bytes(&self) -> usize {
+        let own = |cut: &Arc<Cut>| cut.share_of_bytes() + 2 * (size_of::<Waiting>() + size_of_val(&cut.terms[..]));
+        self.cuts().filter(|cut| cut.family != Family::MODEL).map(own).sum()
     }
 
     /// Collects the cuts that `values` violates, and ages the others. The model's own rows never grow old.

@@ -21,6 +21,11 @@ impl SavedBasis {
     pub(crate) fn bytes(&self) -> usize {
         64 + self.packed.len() + 8 * self.binding.len()
     }
+
+    /// One holder's share of the cuts that it keeps alive.
+    pub(crate) fn cut_bytes(self: &Arc<Self>) -> usize {
+        self.binding.iter().map(Cut::share_of_bytes).sum::<usize>() / Arc::strong_count(self)
+    }
 }
 
 const STANDINGS: [Standing; 3] = [Standing::Basic, Standing::AtLower, Standing::AtUpper];

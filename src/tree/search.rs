@@ -6,7 +6,7 @@ use super::kit::{Roster, SWITCHES};
 use super::linear::Constraint;
 use super::neighbourhoods::AroundTheLp;
 use super::plugin::{Formulation, Plugins};
-use super::rounds::{Observers, Rounds};
+use super::rounds::{Memory, Observers, Rounds};
 use super::statistics::Statistics;
 
 /// The limits of one search.
@@ -16,7 +16,7 @@ pub(crate) struct Options {
     pub(crate) gap: f64,
     pub(crate) nodes: u64,
     pub(crate) work: u64,
-    /// For the open nodes, in bytes.
+    /// In bytes.
     pub(crate) memory: usize,
     pub(crate) threads: usize,
     pub(crate) seed: u64,
@@ -98,12 +98,13 @@ impl<'s, 'a, F: Formulation> Search<'s, 'a, F> {
             details: observers.iter().any(|observer| observer.wants_details()),
             witness: witness.as_ref(),
         };
-        let seeds = (0..options.threads.max(1) as u64).map(|thread| options.seed ^ thread << 40);
+        let (memory, threads) = Memory::new(options.memory, formulation.model(), options.threads);
+        let seeds = (0..threads as u64).map(|thread| options.seed ^ thread << 40);
         let mut rounds = Rounds::new(&charter, seeds, self.bound);
-        (rounds.memory_limit, rounds.ends_at_unresolved) = (options.memory, self.can_refine);
-        if options.threads > 1 {
+        (rounds.memory, rounds.ends_at_unresolved) = (memory, self.can_refine);
+        if threads > 1 {
             // Without a pool the same rounds run one after another, to the same result.
-            rounds.threads = rayon::ThreadPoolBuilder::new().num_threads(options.threads).build().ok();
+            rounds.threads = rayon::ThreadPoolBuilder::new().num_threads(threads).build().ok();
         }
         self.starts.into_iter().for_each(|plan| rounds.offer(plan));
         let done = rounds.begin(observers) && rounds.run(options.work, options.nodes, observers);

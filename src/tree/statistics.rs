@@ -14,6 +14,8 @@ pub struct Statistics {
     pub lp_iterations: u64,
     /// The deterministic effort of all threads, in units of about one nonzero touched.
     pub work: u64,
+    /// The most bytes that the search needed, by its own count. If that is past the memory limit, it stopped for it.
+    pub memory: u64,
     /// How often the root was presolved and solved again.
     pub restarts: u32,
     /// The root's bound before its first round of cuts, and after each.
@@ -55,6 +57,7 @@ impl Statistics {
         self.nodes += other.nodes;
         self.lp_iterations += other.lp_iterations;
         self.work += other.work;
+        self.memory = self.memory.max(other.memory);
         self.restarts += other.restarts;
         self.root_bounds.extend(&other.root_bounds);
         for theirs in &other.plugins {

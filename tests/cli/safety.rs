@@ -106,6 +106,10 @@ fn input_past_the_limits_is_refused_within_half_a_gigabyte() {
     let mut book = rust_xlsxwriter::Workbook::new();
     book.add_worksheet().write_column(0, 16_000, [1; 5_000]).unwrap();
     book.save(sandbox.path("sparse.xlsx")).unwrap();
+    let mut member = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    member.write_all(&vec![b' '; 1 << 20]).unwrap();
+    sandbox.write("packed.mps.gz", member.finish().unwrap().repeat(4000));
+    std::fs::File::create(sandbox.path("large.mps")).unwrap().set_len(1 << 30).unwrap();
     for (file, cause) in [
         ("periods.json", "plan 1 to 10000 periods"),
         ("magnitude.json", "past the limit of 1e15"),
@@ -115,8 +119,11 @@ fn input_past_the_limits_is_refused_within_half_a_gigabyte() {
         ("large.json", "64 MiB"),
         ("packed.xlsx", "unpacks to more"),
         ("sparse.xlsx", "8000000 cells"),
+        ("packed.mps.gz", "256 MiB"),
+        ("large.mps", "256 MiB"),
     ] {
-        let capped = ["-c", "ulimit -v 500000; exec \"$0\" solve \"$1\"", LOTCUT, file];
+        let command = if file.contains(".mps") { "mps" } else { "solve" };
+        let capped = ["-c", "ulimit -v 500000; exec \"$0\" \"$@\"", LOTCUT, command, file];
         assert_says(&finish(sandbox.command("sh").args(capped), 2), &[cause]);
     }
 }

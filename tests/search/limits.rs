@@ -45,14 +45,18 @@ fn a_stop_within_the_root_keeps_the_plan_and_a_bound() {
 
 #[test]
 fn short_of_memory_the_search_goes_depth_first_and_out_of_it_stops_with_its_plan() {
-    let plant = bundled("shortcut-10-tight-never");
-    let within = |bytes| {
+    let plant = bundled("drinks-10");
+    let within = |bytes: u64, threads| {
         let mut settings = settings(&[]);
-        settings.memory_limit = bytes;
+        (settings.memory_limit, settings.threads) = (bytes as usize, threads);
         solve(&plant, settings)
     };
-    let (free, cramped, stopped) = (within(1 << 30), within(40_000), within(1));
+    let (free, stopped) = (within(1 << 30, 1), within(1, 1));
+    let (model, tree) = (stopped.statistics.memory, free.statistics.memory - stopped.statistics.memory);
+    let (cramped, crowded) = (within(model + 3 * tree / 2, 1), within(model + 3 * tree / 2, 8));
     assert_eq!((cramped.status, stopped.status), (Status::Optimal, Status::Feasible));
+    assert_ne!(cramped.statistics.work, free.statistics.work);
+    assert_eq!(crowded.statistics.work, cramped.statistics.work, "there is room for only one thread");
     assert!((cramped.objective.unwrap() / free.objective.unwrap() - 1.0).abs() <= 1e-4);
     assert!(stopped.bound.unwrap() <= free.objective.unwrap());
 }

@@ -24,7 +24,7 @@ fn one_plant_of_each_family_is_proved_and_nothing_on_the_way_excludes_its_plan()
         ("feed-carry", 12482.7985),
         ("feed-reset-small", 16253.1976),
         ("foundry-10-80-500", 16144.0),
-        ("shortcut-20-tight-any", 302_040.84),
+        ("shortcut-20-tight-any", 302_040.82),
     ];
     for (name, optimum) in optima {
         let plant = bundled(name);

@@ -52,7 +52,8 @@ pub(super) fn limit(field: &[u8]) -> Result<f64, String> {
 
 /// A cost or matrix entry, which must be finite.
 pub(super) fn coefficient(field: &[u8]) -> Result<f64, String> {
-    Some(number(field)?).filter(|value| value.is_finite()).ok_or_else(|| format!("{} is not finite", quoted(field)))
+    let finite = Some(limit(field)?).filter(|value| value.is_finite());
+    finite.ok_or_else(|| format!("{} is not finite: a coefficient must be below 1e30 in size", quoted(field)))
 }
 
 fn number(field: &[u8]) -> Result<f64, String> {

@@ -7,7 +7,7 @@
 //! - Of several `RHS`, `RANGES` or `BOUNDS` sets, the first counts.
 //! - A column between integer markers is binary until a bound is given for it.
 //! - A negative upper bound on a column with no stated lower bound makes that minus infinity.
-//! - A bound or right-hand side of `1e30` or more in size is infinite.
+//! - A bound or right-hand side of `1e30` or more in size is infinite. A coefficient that large is refused.
 //! - A semi-continuous column (`SC`) gains a binary switch and two rows, named after it.
 //!
 //! ```
@@ -39,8 +39,8 @@ use flate2::{Compression, read::MultiGzDecoder, write::GzEncoder};
 use crate::Problem;
 pub use writer::format;
 
-/// The most text that is read from one file, after decompression: 1 GiB.
-pub const MAX_BYTES: u64 = 1 << 30;
+/// The most text that is read from one file, after decompression: 256 MiB.
+pub const MAX_BYTES: u64 = 256 << 20;
 
 /// Bounds and right-hand sides of this size stand for infinity.
 const INFINITE: f64 = 1e30;
@@ -98,12 +98,18 @@ pub enum Error {
 
 /// Reads a file in either layout. Gzip is recognised by content, whatever the file is called.
 pub fn read(path: impl AsRef<Path>) -> Result<Model, Error> {
-    let bytes = read_at_most(std::fs::File::open(path)?, MAX_BYTES)?;
-    if bytes.starts_with(&GZIP_MAGIC) {
-        parse(&read_at_most(MultiGzDecoder::new(bytes.as_slice()), MAX_BYTES)?)
-    } else {
-        parse(&bytes)
+    let (file, mut bytes, mut text) = (std::fs::File::open(path)?, Vec::new(), Vec::new());
+    if file.metadata()?.len() > MAX_BYTES {
+        return Err(Error::TooLarge);
     }
+    copy_at_most(file, &mut bytes, MAX_BYTES)?;
+    if !bytes.starts_with(&GZIP_MAGIC) {
+        return parse(&bytes);
+    }
+    // It is measured first, so that one which is too large takes no memory.
+    copy_at_most(MultiGzDecoder::new(bytes.as_slice()), &mut io::sink(), MAX_BYTES)?;
+    MultiGzDecoder::new(bytes.as_slice()).read_to_end(&mut text)?;
+    parse(&text)
 }
 
 /// Reads uncompressed text in either layout.
@@ -129,12 +135,8 @@ pub fn write(path: impl AsRef<Path>, model: &Model, layout: Layout) -> Result<()
     Ok(std::fs::write(path, bytes)?)
 }
 
-fn read_at_most(source: impl Read, limit: u64) -> Result<Vec<u8>, Error> {
-    let mut bytes = Vec::new();
-    if source.take(limit + 1).read_to_end(&mut bytes)? as u64 > limit {
-        return Err(Error::TooLarge);
-    }
-    Ok(bytes)
+fn copy_at_most(source: impl Read, target: &mut impl Write, limit: u64) -> Result<(), Error> {
+    if io::copy(&mut source.take(limit + 1), target)? > limit { Err(Error::TooLarge) } else { Ok(()) }
 }
 
 #[cfg(test)]
@@ -143,7 +145,7 @@ mod tests {
 
     #[test]
     fn an_endless_source_is_cut_off() {
-        assert!(matches!(read_at_most(io::repeat(b' '), 100), Err(Error::TooLarge)));
-        assert_eq!(read_at_most(io::repeat(b' ').take(100), 100).unwrap().len(), 100);
+        assert!(matches!(copy_at_most(io::repeat(b' '), &mut io::sink(), 100), Err(Error::TooLarge)));
+        assert!(copy_at_most(io::repeat(b' ').take(100), &mut io::sink(), 100).is_ok());
     }
 }

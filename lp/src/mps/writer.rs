@@ -35,8 +35,10 @@ fn check(model: &Model, layout: Layout) -> Result<(), String> {
     }
     let mut coefficients = problem.cost.iter().chain(problem.matrix.data()).chain([&problem.offset]);
     let bounds = [&problem.lower, &problem.upper, &problem.row_lower, &problem.row_upper];
-    if coefficients.any(|value| !value.is_finite()) || bounds.into_iter().flatten().any(|bound| bound.is_nan()) {
-        return Err("a coefficient is not finite, or a bound is not a number".into());
+    if coefficients.any(|value| value.is_nan() || value.abs() >= super::INFINITE)
+        || bounds.into_iter().flatten().any(|bound| bound.is_nan())
+    {
+        return Err("a coefficient is not below 1e30 in size, or a bound is not a number".into());
     }
     if let Some(row) = (0..rows).find(|&row| problem.row_lower[row] > problem.row_upper[row]) {
         return Err(format!("row {:?} has its lower side above its upper", model.row_names[row]));

@@ -134,6 +134,7 @@ fn a_broken_file_gets_its_line_and_cause() {
         (EVERYTHING, " E down", " E up", "line 11: row \"up\" is declared twice"),
         (EVERYTHING, "1.5D1", "1,5", "line 18: \"1,5\" is not a number"),
         (EVERYTHING, "1.5D1", "inf", "line 18: \"inf\" is not finite"),
+        (EVERYTHING, "1.5D1", "1e300", "line 18: \"1e300\" is not finite"),
         (EVERYTHING, " a other", " a most", "line 16: column \"a\" has two entries"),
         (EVERYTHING, " f most", " a most", "line 23: column \"a\" was seen before"),
         (EVERYTHING, " f most", " f mots", "line 23: row \"mots\" is not declared"),

@@ -18,7 +18,14 @@ use crate::tree::pseudocosts::Observation;
 const RELIABLE: u32 = 2;
 /// Strong branching stops after this many candidates that are no better.
 const LOOKAHEAD: u32 = 6;
-const TRIAL_PIVOTS: u64 = 15;
+/// A trial has the pivots of a usual node over this, within these limits. The root counts as `ROOT_NODES` nodes, so
+/// the first branchings, which matter most, get the longest trials.
+const TRIALS_PER_NODE: u64 = 6;
+const FEWEST_PIVOTS: u64 = 15;
+const MOST_PIVOTS: u64 = 50;
+const ROOT_NODES: u64 = 15;
+/// A trial that is cut short has seen only part of its gain, and would rank below the columns already branched on.
+const UNFINISHED: f64 = 2.0;
 /// Strong branching may take this share of the tree's work.
 const TRIAL_SHARE: f64 = 0.4;
 
@@ -139,13 +146,16 @@ impl Explorer {
         distance: f64,
     ) -> Option<(f64, f64)> {
         let (stage, mark, mut limits) = (&turn.board.stage, self.domain.mark(), turn.charter.clock.limits());
-        (limits.iterations, limits.cutoff) = (TRIAL_PIVOTS, stage.lp_cutoff(turn.target()));
+        let usual = self.relaxation.lp.iterations() / (self.nodes + ROOT_NODES);
+        limits.iterations = (usual / TRIALS_PER_NODE).clamp(FEWEST_PIVOTS, MOST_PIVOTS);
+        limits.cutoff = stage.lp_cutoff(turn.target());
         let status = if self.domain.assume(bound) {
             self.relaxation.solve(&mut self.domain, &limits)
         } else {
             Status::Infeasible
         };
-        let gain = self.relaxation.lp.objective() - active.objective;
+        let seen = self.relaxation.lp.objective() - active.objective;
+        let gain = if status == Status::Limit { UNFINISHED * seen } else { seen };
         if matches!(status, Status::Optimal | Status::Cutoff | Status::Limit) {
             self.observe(turn, bound, distance, gain);
         }

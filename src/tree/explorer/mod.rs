@@ -24,7 +24,7 @@ use super::plugin::{Candidate, Formulation};
 use super::pool::{Cut, Pool, Violated};
 use super::presolve::Reduction;
 use super::pseudocosts::{Observation, Pseudocosts};
-use super::relaxation::Relaxation;
+use super::relaxation::{Relaxation, SavedBasis};
 
 /// A plunge goes on while its bound is within this share of the gap above the best open bound.
 const PLUNGE_REACH: f64 = 0.15;
@@ -244,7 +244,7 @@ impl Explorer {
         let best = self.queue.best_bound().unwrap_or(turn.board.bound);
         let depth_first = turn.charter.controls.node_selection == super::controls::NodeSelection::DepthFirst;
         let reach = if turn.target().is_finite() { PLUNGE_REACH * (turn.target() - best) } else { f64::INFINITY };
-        depth_first || turn.board.cramped || node.bound <= best || node.bound - best <= reach
+        depth_first || turn.board.cramped || turn.board.finishing || node.bound <= best || node.bound - best <= reach
     }
 
     fn enter<F: Formulation>(&mut self, turn: &Turn<F>, node: Node, restore_basis: bool) -> Active {
@@ -297,6 +297,11 @@ impl Explorer {
             node.bound < target
         });
         least
+    }
+
+    /// The memory of the cuts in its pool and in its nodes' bases.
+    pub(super) fn cut_bytes(&self) -> usize {
+        self.pool.bytes() + self.queue.bases().map(SavedBasis::cut_bytes).sum::<usize>()
     }
 
     pub(super) fn drop_bases(&mut self) {

@@ -77,8 +77,8 @@ impl Mapping {
         original
     }
 
-    pub(crate) fn reduce<T: Copy>(&self, original: &[T]) -> Vec<T> {
-        self.sources.iter().map(|&col| original[col]).collect()
+    pub(crate) fn reduce(&self, original: &[f64]) -> Vec<f64> {
+        self.sources.iter().map(|&col| if self.definitions.contains_key(&col) { 0.0 } else { original[col] }).collect()
     }
 
     pub(crate) fn rewrite(&self, row: &Constraint) -> Constraint {

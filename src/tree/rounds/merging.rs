@@ -23,7 +23,8 @@ impl<F: Formulation> Rounds<'_, '_, F> {
             worker.ledger.cuts.clear();
             worker.ledger.observations.clear();
         });
-        if !self.board.cramped && self.queue_bytes() > self.memory_limit / 2 {
+        self.memory.count(self.workers.iter().flat_map(|worker| &worker.explorer));
+        if !self.board.cramped && self.memory.is_short() {
             self.board.cramped = true;
             self.explorers().for_each(Explorer::drop_bases);
         }

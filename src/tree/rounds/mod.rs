@@ -1,5 +1,6 @@
 //! The rounds of a search: hand out budgets, merge the results, and restart when that pays.
 
+mod memory;
 mod merging;
 mod stages;
 
@@ -18,6 +19,7 @@ use super::plugin::{Formulation, Observer};
 use super::presolve::{Mapping, Reduction, substitute};
 use super::statistics::Statistics;
 use super::worker::{Allowance, Worker};
+pub(super) use memory::Memory;
 
 /// A round is this share of each thread's work so far, so that results are never shared much too late.
 const ROUND_SHARE: u64 = 10;
@@ -41,7 +43,7 @@ pub(super) struct Rounds<'s, 'a, F: Formulation> {
     own_work: u64,
     restarts: u32,
     split: Split,
-    pub(super) memory_limit: usize,
+    pub(super) memory: Memory,
     pub(super) threads: Option<rayon::ThreadPool>,
 }
 
@@ -52,7 +54,15 @@ impl<'s, 'a, F: Formulation> Rounds<'s, 'a, F> {
         let stage = Stage::new(empty, Mapping::identity(0), None);
         Self {
             charter,
-            board: Board { stage, incumbent: None, bound, root_values: None, root_cuts: Vec::new(), cramped: false },
+            board: Board {
+                stage,
+                incumbent: None,
+                bound,
+                root_values: None,
+                root_cuts: Vec::new(),
+                cramped: false,
+                finishing: false,
+            },
             workers: seeds.map(|seed| Worker::new(charter, seed)).collect(),
             closed: false,
             least_open: bound,
@@ -62,7 +72,7 @@ impl<'s, 'a, F: Formulation> Rounds<'s, 'a, F> {
             own_work: 0,
             restarts: 0,
             split: Split::default(),
-            memory_limit: usize::MAX,
+            memory: Memory::UNLIMITED,
             threads: None,
         }
     }
@@ -83,7 +93,7 @@ impl<'s, 'a, F: Formulation> Rounds<'s, 'a, F> {
     }
 
     /// Gives the heuristics a first turn, so that a plan need not wait for the presolve, and then sets up the root.
-    /// Returns false if the time ran out before that.
+    /// Returns false if the time or the memory ran out before that.
     pub(super) fn begin(&mut self, observers: &mut Observers<F::Plan>) -> bool {
         self.merge_plans(observers);
         self.workers[0].run(
@@ -92,7 +102,7 @@ impl<'s, 'a, F: Formulation> Rounds<'s, 'a, F> {
             Allowance { work: SHORTEST_ROUND, nodes: 0, heuristic_share: 1.0 },
         );
         self.merge_plans(observers);
-        if self.charter.clock.is_up() {
+        if self.charter.clock.is_up() || self.memory.is_spent() {
             return false;
         }
         let model = self.charter.formulation.model();
@@ -121,7 +131,7 @@ impl<'s, 'a, F: Formulation> Rounds<'s, 'a, F> {
             if self.is_done() {
                 return true;
             }
-            let out_of_budget = self.work() >= work || self.nodes() >= nodes || self.queue_bytes() > self.memory_limit;
+            let out_of_budget = self.work() >= work || self.nodes() >= nodes || self.memory.is_spent();
             if out_of_budget || self.charter.clock.is_up() || self.fault().is_some() || self.is_unbounded() {
                 return false;
             } else if self.wants_restart() {
@@ -141,8 +151,10 @@ impl<'s, 'a, F: Formulation> Rounds<'s, 'a, F> {
         let threads = self.workers.len() as u64;
         let work = (self.work() / threads / ROUND_SHARE).clamp(SHORTEST_ROUND, LONGEST_ROUND).min(work_left);
         let (tree_work, cost, at_root) = (self.tree_work(), self.cost(), self.stage_work.1 == 0);
+        let root_work = (!at_root).then_some(self.stage_work.1);
         let heuristic_work = self.workers.iter().map(|worker| worker.heuristic_work).sum();
-        let share = self.split.heuristic_share(tree_work, heuristic_work, self.board.bound, cost, at_root);
+        let share = self.split.heuristic_share(tree_work, heuristic_work, self.board.bound, cost, root_work);
+        self.board.finishing = self.split.is_finishing(tree_work);
         // While one thread solves the root the others have nothing but heuristics to run.
         let heuristic_share = if at_root && threads > 1 && cost.is_finite() { 0.0 } else { share };
         Allowance { work, nodes: nodes_left.div_ceil(threads), heuristic_share }
@@ -154,10 +166,6 @@ impl<'s, 'a, F: Formulation> Rounds<'s, 'a, F> {
         self.closed
             || self.board.bound >= self.workers[0].ledger.target(self.charter)
             || self.ends_at_unresolved && self.workers.iter().any(is_stuck)
-    }
-
-    fn queue_bytes(&self) -> usize {
-        self.workers.iter().flat_map(|worker| &worker.explorer).map(|explorer| explorer.queue.bytes).sum()
     }
 
     fn tree_work(&self) -> u64 {
@@ -206,7 +214,12 @@ impl<'s, 'a, F: Formulation> Rounds<'s, 'a, F> {
     }
 
     pub(super) fn statistics(&self) -> Statistics {
-        let mut all = Statistics { work: self.work(), restarts: self.restarts, ..Statistics::default() };
+        let mut all = Statistics {
+            work: self.work(),
+            restarts: self.restarts,
+            memory: self.memory.peak() as u64,
+            ..Statistics::default()
+        };
         self.workers.iter().for_each(|worker| all.absorb(&worker.ledger.statistics));
         self.board.root_cuts.iter().for_each(|cut| all.plugins[cut.family].cuts_binding += 1);
         all
