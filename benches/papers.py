@@ -266,7 +266,7 @@ def drinks(bench: Bench) -> str:
     return standings(recipes[0], small, True) + standings(recipes[1], large, True) + findings(claims)
 
 
-FOUNDRIES = ["foundry --products 10 --materials 2", "foundry --products 30 --materials 6"]
+FOUNDRIES = ["foundry --products 10 --materials 2", "foundry --products 20 --materials 4"]
 
 
 def loads(bench: Bench) -> str:
@@ -309,7 +309,7 @@ def main() -> None:
     )
     parser.add_argument("--binary", type=Path, default=ROOT / "target" / "release" / "lotcut")
     parser.add_argument("--seeds", type=int, default=3, help="plants of each kind")
-    parser.add_argument("--work", type=float, default=3.0, help="the limit of one solve, in billions")
+    parser.add_argument("--work", type=float, default=8.0, help="the limit of one solve, in billions")
     args = parser.parse_args()
     if not args.binary.is_file():
         sys.exit(f"{args.binary} is missing; run `cargo build --release`")

@@ -55,7 +55,7 @@ pub(crate) fn floor(plant: &Plant) -> f64 {
 /// A period makes a run of consecutive needs: some late, then some on time or early.
 fn alone(product: &Product, setup: &[f64], unit: &[f64]) -> f64 {
     const LONGEST_HORIZON: usize = 400;
-    let (needs, periods) = (Needs::of(product), setup.len());
+    let (needs, periods) = (Needs::of(product, 0.0), setup.len());
     let resting: f64 = needs.resting_stock.iter().zip(&product.holding_cost).map(|(stock, cost)| stock * cost).sum();
     if periods > LONGEST_HORIZON {
         return resting;

@@ -1,5 +1,6 @@
 //! From a plant to a model, and from a solution back to a plan. Knows nothing of how the model is searched.
 
+mod arrears;
 mod floor;
 mod lots;
 mod needs;

@@ -1,6 +1,6 @@
 //! What must newly be made of a product for each period, once its opening stock and its floors are counted.
 
-use crate::plant::Product;
+use crate::plant::{Plant, Product};
 
 /// A power of two near `size`, to count quantities or times in, so that the model's tolerances are relative.
 pub(crate) fn unit_near(size: f64) -> f64 {
@@ -21,7 +21,19 @@ pub(crate) struct Needs {
 }
 
 impl Needs {
-    pub(crate) fn of(product: &Product) -> Self {
+    /// By product. One that is never needed is counted by the lots that may be forced on it.
+    pub(crate) fn all(plant: &Plant) -> Vec<Self> {
+        let mut forced = vec![0.0f64; plant.products.len()];
+        for line in &plant.lines {
+            for (at, item) in line.items.iter().enumerate() {
+                let due = if line.initial_setup == Some(at) { line.initial_lot_due } else { 0.0 };
+                forced[item.product] = forced[item.product].max(item.min_lot).max(due);
+            }
+        }
+        plant.products.iter().zip(forced).map(|(product, forced)| Self::of(product, forced)).collect()
+    }
+
+    pub(super) fn of(product: &Product, forced: f64) -> Self {
         let periods = product.demand.len();
         let may_be_late = (0..periods).any(|period| product.backlog_price(period).is_some());
         let largest = |list: &[f64]| list.iter().fold(0.0, |most, &value| f64::max(most, value));
@@ -37,7 +49,8 @@ impl Needs {
             resting_stock.push((made - net).max(0.0));
         }
         let allowance = if may_be_late { (whole(made + largest(&product.min_stock)) - made).max(0.0) } else { 0.0 };
-        Self { unit: if product.integer { 1.0 } else { unit_near(size) }, due, resting_stock, may_be_late, allowance }
+        let unit = if product.integer { 1.0 } else { unit_near(if size > 0.0 { size } else { forced }) };
+        Self { unit, due, resting_stock, may_be_late, allowance }
     }
 
     /// The most that it can pay to make in `period`, minimum lots aside.

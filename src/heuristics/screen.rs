@@ -146,7 +146,7 @@ mod tests {
     fn no_move_is_screened_out_that_the_lp_would_accept() {
         for name in ["clsd-15x5-2lines", "drinks-4", "feed-carry", "foundry-10-100-50", "shortcut-10-tight-never"] {
             let plant = Plant::load(format!("{}/instances/{name}.json", env!("CARGO_MANIFEST_DIR"))).unwrap();
-            let needs: Vec<_> = plant.products.iter().map(Needs::of).collect();
+            let needs = Needs::all(&plant);
             let (mut draft, mut random) = (Draft::new(&plant, &needs), Xoshiro256PlusPlus::seed_from_u64(0));
             assert!(draft.load(&plant, &construct(&plant, &needs, &draft), true, &Limits::default()));
             let mut compared = 0;

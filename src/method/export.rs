@@ -103,8 +103,8 @@ fn distinct(names: impl Iterator<Item = String>) -> Vec<String> {
 fn legend(plant: &Plant) -> Vec<String> {
     let mut legend =
         Vec::from_iter(plant.periods.iter().enumerate().map(|(at, name)| format!("period {at}: {name:?}")));
-    for (at, product) in plant.products.iter().enumerate() {
-        legend.push(format!("product {at}: {:?}, counted in units of {}", product.name, Needs::of(product).unit));
+    for (at, (product, needs)) in plant.products.iter().zip(Needs::all(plant)).enumerate() {
+        legend.push(format!("product {at}: {:?}, counted in units of {}", product.name, needs.unit));
     }
     legend.extend(plant.materials.iter().enumerate().map(|(at, name)| format!("material {at}: {name:?}")));
     let lines = plant.lines.iter().map(|line| (&line.name, Vec::from_iter(line.items.iter().map(|item| item.product))));

@@ -93,17 +93,25 @@ fn units_do_not_matter() {
     });
 }
 
+fn mix_units(seed: u64) -> Result<(), String> {
+    let mut instance = random::instance(&mut random::Dice::new(seed), false);
+    // The warehouse adds quantities up, so with it each product's unit would matter.
+    instance["warehouse_capacity"].take();
+    let expected = optimum(&instance, 0, 1).map_err(|error| format!("{error}: {instance}"))?;
+    for (product, unit) in [1e-3, 1e9, 1.0].into_iter().enumerate() {
+        restate::change_product_unit(&mut instance, product, unit);
+    }
+    expect(&instance, seed, 1.0, expected)
+}
+
 #[test]
 fn demands_from_a_thousandth_to_a_billion_share_a_plant() {
-    for_each_seed(|seed| {
-        let mut dice = random::Dice::new(seed);
-        let mut instance = random::instance(&mut dice, false);
-        // The warehouse adds quantities up, so with it each product's unit would matter.
-        instance["warehouse_capacity"].take();
-        let expected = optimum(&instance, 0, 1).map_err(|error| format!("{error}: {instance}"))?;
-        for (product, unit) in [1e-3, 1e9, 1.0].into_iter().enumerate() {
-            restate::change_product_unit(&mut instance, product, unit);
-        }
-        expect(&instance, seed, 1.0, expected)
-    });
+    for_each_seed(mix_units);
+}
+
+#[test]
+fn a_product_without_demand_may_owe_a_thousandth_or_a_billion() {
+    for seed in [69_603, 75_622, 79_519, 88_604] {
+        assert_eq!(mix_units(seed), Ok(()));
+    }
 }

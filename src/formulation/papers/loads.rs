@@ -86,7 +86,7 @@ impl Loads {
         };
         let melts = |furnace: &Furnace| (furnace.loads[..detailed].iter().sum::<usize>() + periods - detailed) as f64;
         check_size(plant.furnaces.iter().map(|furnace| per_load(furnace) * melts(furnace)).sum())?;
-        let needs: Vec<Needs> = plant.products.iter().map(Needs::of).collect();
+        let needs = Needs::all(plant);
         let sources = vec![vec![Vec::new(); periods]; needs.len()];
         let mut builder = Builder { plant, form, needs: &needs, model: Model::default(), sources };
         let melts = (0..plant.furnaces.len()).map(|number| builder.add_furnace(number, detailed)).collect();

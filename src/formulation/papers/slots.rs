@@ -66,7 +66,7 @@ fn enough_slots(plant: &Plant, line: &Line, needs: &[Needs], period: usize) -> f
 impl Slots {
     /// The model, and why it is a restriction if `count` slots a period may be too few.
     pub(super) fn new(plant: &Plant, count: Option<usize>, flow: bool) -> Result<(Self, Option<String>), String> {
-        let needs: Vec<Needs> = plant.products.iter().map(Needs::of).collect();
+        let needs = Needs::all(plant);
         let (mut model, mut lines, mut restriction, mut size) = (Model::default(), Vec::new(), None, 0.0);
         let mut supply = vec![vec![Linear::default(); plant.periods.len()]; needs.len()];
         for (number, line) in plant.lines.iter().enumerate() {

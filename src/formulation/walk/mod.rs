@@ -108,7 +108,7 @@ struct Builder<'a> {
 
 impl Walks {
     pub(crate) fn new(plant: &Plant, shape: Shape) -> Self {
-        let needs: Vec<Needs> = plant.products.iter().map(Needs::of).collect();
+        let needs = Needs::all(plant);
         let sources = vec![vec![Vec::new(); plant.periods.len()]; needs.len()];
         let mut builder = Builder { plant, shape: &shape, needs: &needs, model: Model::default(), sources };
         let (mut networks, lines): (Vec<_>, Vec<_>) = (0..plant.lines.len()).map(|line| builder.add_line(line)).unzip();
@@ -181,6 +181,7 @@ impl Formulation for Walks {
                 plan,
             );
         }
+        super::arrears::top_up(&self.plant, &mut plan);
         Some(plan)
     }
 

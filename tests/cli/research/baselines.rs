@@ -37,9 +37,6 @@ const HEURISTIC: [(&str, &str); 11] = [
     ("--method rolling --search annealing --formulation loads-shares", "furnaces"),
 ];
 
-/// The slot models are so weak that a few of the tiny cases take more than this. They need not prove those.
-const WORK_LIMIT: u64 = 200_000_000;
-
 #[derive(Parser)]
 struct Flags {
     #[command(flatten)]
@@ -54,7 +51,6 @@ fn settings(flags: &str) -> Settings {
     let mut settings = Settings::default();
     settings.approach = Flags::parse_from(["lotcut"].into_iter().chain(flags.split_whitespace())).approach;
     (settings.gap, settings.threads, settings.time_limit) = (0.0, 1, None);
-    settings.work_limit = flags.contains("slots").then_some(WORK_LIMIT);
     settings
 }
 
@@ -89,8 +85,7 @@ fn check_all(cases: &[(Value, Option<f64>)]) {
         for (instance, optimum) in cases {
             let plant = plant(instance);
             let Ok(solution) = solve(&plant, flags) else { continue };
-            let cut_short = flags.contains("slots") && solution.statistics.work >= WORK_LIMIT;
-            let exact = at < EXACT.len() && !cut_short && solution.account.as_ref().unwrap().restriction.is_none();
+            let exact = at < EXACT.len() && solution.account.as_ref().unwrap().restriction.is_none();
             done += usize::from(if at < EXACT.len() { exact } else { solution.plan.is_some() });
             faults.extend(
                 fault(&plant, &solution, *optimum, exact).map(|fault| format!("{flags}: {}: {fault}", plant.name)),
