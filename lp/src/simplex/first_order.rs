@@ -9,8 +9,8 @@ use crate::sparse::Packed;
 
 /// The errors left, relative to the largest cost and value. Looser points leave many pivots to the simplex.
 const ACCURACY: f64 = 1e-9;
-/// A run that has come this near gets so many times the work.
-const PROMISING: f64 = 1e-4;
+/// A run that has come this near gets so many times the work. Ill-conditioned problems stall a little short of it.
+const PROMISING: f64 = 1e-5;
 const EXTENSION: u64 = 12;
 const STEPS_PER_CHECK: u32 = 50;
 /// The anchor moves once the step has shrunk to the first share, or to the second and grows again, or once it has
