@@ -42,6 +42,9 @@ impl Plant {
     /// Alternative changes, each of which gives this infeasible plant a plan. The searches share the time limit of
     /// `settings` and end once `stop` is set, so there may be none.
     pub fn diagnose(&self, settings: &Settings, stop: &Arc<AtomicBool>) -> Vec<Remedy> {
+        if self.validate().is_err() {
+            return Vec::new();
+        }
         let began = Instant::now();
         let attempt = |(change, loosen): (&'static str, Loosen), measured: bool| {
             let mut settings = settings.clone();
@@ -95,8 +98,7 @@ fn extra_time(plant: &mut Plant) {
 
 /// The time for the whole horizon's needs in one period, with each lot as slow as any and a spare one beside it.
 fn ample_time(plant: &Plant, line: &Line) -> f64 {
-    let size = line.items.len();
-    let setups = (0..size * size).filter_map(|at| line.setups.get(at / size, at % size));
+    let setups = line.setups.allowed();
     let lot_time = setups.map(|setup| setup.time).fold(0.0, f64::max)
         + line.items.iter().map(|item| item.unit_time * item.min_lot.ceil()).fold(0.0, f64::max);
     let needs = line.items.iter().map(|item| {

@@ -134,8 +134,7 @@ impl Sequences {
                 }
             }
         }
-        super::arrears::top_up(plant, &mut plan);
-        plan
+        plant.made_exact(plan)
     }
 }
 

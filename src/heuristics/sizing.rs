@@ -372,7 +372,9 @@ impl Sizing {
             (0..periods).flat_map(|period| self.shifts.iter().flat_map(move |shifts| &shifts[period].outputs));
         let whole: Vec<Col> = in_order.filter(|output| output.whole).map(|output| output.amount).collect();
         let is_fractional = |value: f64| value > 1e-7 && (value - value.round()).abs() > 1e-7;
-        while let Some(&col) = whole.iter().find(|&&col| is_fractional(self.lp.value(col))) {
+        // A fixed amount of 1e9 may still read as fractional, so each is taken only once.
+        let is_open = |lp: &Simplex, col: Col| lp.bounds(col).0 < lp.bounds(col).1;
+        while let Some(&col) = whole.iter().find(|&&col| is_open(&self.lp, col) && is_fractional(self.lp.value(col))) {
             let (below, most) = (self.lp.value(col).floor(), self.lp.bounds(col).1);
             let mut cost_at = |amount: f64| {
                 self.lp.set_bounds(col, amount, amount);

@@ -32,6 +32,7 @@ impl Export {
     /// # Errors
     /// A rule of the plant that the formulation cannot model, or a method other than the tree.
     pub fn new(plant: &Plant, settings: &Settings, root_cuts: bool) -> Result<Self, Unsupported> {
+        super::check_plant(plant)?;
         let approach = &settings.approach;
         if approach.method() != Method::Tree {
             return Err(approach.refusal("a file holds a formulation, and no method"));

@@ -11,7 +11,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use crate::formulation::Walks;
+use crate::formulation::{Walks, check_plan_size};
 use crate::plant::{Plan, Plant, Solution};
 use crate::tree::{BranchingRule, Clock, Controls, Heuristic, LazyConstraint, Observer, Options, Plugins, Separator};
 pub use approach::{Approach, FirstStep, FormulationKind, Method, Stages, SubtourRows};
@@ -98,6 +98,15 @@ pub struct Progress {
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{0}")]
 pub struct Unsupported(pub(crate) String);
+
+/// Refuses a plant that has been made invalid through its public fields, or whose plan would be too long.
+fn check_plant(plant: &Plant) -> Result<(), Unsupported> {
+    plant.validate().map_err(|error| Unsupported(error.to_string()))?;
+    if let Some(rule) = plant.further_rules().first() {
+        return Err(Unsupported(format!("the solver cannot keep the rule `{rule}`")));
+    }
+    check_plan_size(plant).map_err(Unsupported)
+}
 
 /// One search of one plant.
 pub struct Solver<'a> {
@@ -188,6 +197,7 @@ impl<'a> Solver<'a> {
     /// Runs the search.
     pub fn solve(self) -> Result<Solution, Unsupported> {
         let options = self.settings.options(Arc::clone(&self.stop));
+        check_plant(self.plant)?;
         let approach = &self.settings.approach;
         approach.check().map_err(|cause| approach.refusal(cause))?;
         if approach.is_walk_tree() { tree::solve(self, options) } else { papers::solve(self, options) }

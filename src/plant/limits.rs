@@ -11,5 +11,9 @@ pub(crate) const MAX_SETUPS: usize = 4_000_000;
 pub(crate) const MAX_SETUP_PERIODS: usize = 50_000_000;
 /// On the loads of all furnaces, and on the changeovers demanded of all lines: a plan lists each one.
 pub(crate) const MAX_STEPS: f64 = 1e6;
+/// On the runs that a plan needs. The solver refuses a plant that calls for more.
+pub(crate) const MAX_RUNS: f64 = 1e6;
+/// On the loads of each furnace times its products: the solver tries each product in each load.
+pub(crate) const MAX_LOAD_CASTINGS: f64 = 2e7;
 /// On a file, and on what a compressed one unpacks to.
 pub(crate) const MAX_FILE_BYTES: u64 = 64 << 20;

@@ -111,8 +111,7 @@ fn check_size(columns: f64) -> Result<(), String> {
 }
 
 fn cost_if_valid(plant: &Plant, plan: &Plan) -> Option<f64> {
-    let replay = plant.replay(plan);
-    replay.is_valid().then(|| replay.costs.total())
+    plant.exact_cost(plan)
 }
 
 /// A column's value as a quantity of the plant.

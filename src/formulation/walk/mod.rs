@@ -181,7 +181,6 @@ impl Formulation for Walks {
                 plan,
             );
         }
-        super::arrears::top_up(&self.plant, &mut plan);
         Some(plan)
     }
 
@@ -207,7 +206,6 @@ impl Formulation for Walks {
     }
 
     fn replay(&self, plan: &Plan) -> Option<f64> {
-        let replay = self.plant.replay(plan);
-        replay.is_valid().then(|| replay.costs.total())
+        self.plant.exact_cost(plan)
     }
 }

@@ -1,12 +1,12 @@
 //! The rules of a furnace.
 
-use super::{Ledger, LoadUse, Place};
+use super::{LoadUse, Place, Replayer};
 use crate::plant::{Casting, Furnace, FurnacePlan, Load, MaterialId, Setup};
 
-pub(super) fn follow(ledger: &mut Ledger<'_>, furnace: &Furnace, schedule: &FurnacePlan) {
-    let plant = ledger.plant;
+pub(super) fn follow(replayer: &mut Replayer<'_>, furnace: &Furnace, schedule: &FurnacePlan) {
+    let plant = replayer.plant;
     let whole = Place { owner: &furnace.name, period: None, load: None };
-    ledger.expect_count(whole, "periods", schedule.periods.len(), plant.periods.len());
+    replayer.expect_count(whole, "periods", schedule.periods.len(), plant.periods.len());
     let mut castings = vec![None; plant.products.len()];
     for casting in &furnace.castings {
         castings[casting.product] = Some(casting);
@@ -15,53 +15,53 @@ pub(super) fn follow(ledger: &mut Ledger<'_>, furnace: &Furnace, schedule: &Furn
     let mut periods = Vec::with_capacity(plant.periods.len());
     for (period, (loads, &needed)) in schedule.periods.iter().zip(&furnace.loads).enumerate() {
         let at = Place::new(&furnace.name, period);
-        ledger.expect_count(at, "loads", loads.len(), needed);
+        replayer.expect_count(at, "loads", loads.len(), needed);
         let uses = loads.iter().enumerate().map(|(number, load)| {
             let at = Place { load: Some(number), ..at };
-            let setup = change(ledger, at, furnace, &mut state, load.material);
-            let used = setup.time + cast(ledger, at, period, &castings, load);
-            ledger.replay.costs.setup += setup.cost;
-            ledger.expect_within(at, "capacity", used, furnace.load_capacity);
+            let setup = change(replayer, at, furnace, &mut state, load.material);
+            let used = setup.time + cast(replayer, at, period, &castings, load);
+            replayer.replay.costs.setup += setup.cost;
+            replayer.expect_within(at, "capacity", used, furnace.load_capacity);
             LoadUse { setup, used }
         });
         periods.push(uses.collect());
     }
-    ledger.replay.furnaces.push(periods);
+    replayer.replay.furnaces.push(periods);
 }
 
 fn change(
-    ledger: &mut Ledger<'_>,
+    replayer: &mut Replayer<'_>,
     at: Place<'_>,
     furnace: &Furnace,
     state: &mut Option<MaterialId>,
     to: MaterialId,
 ) -> Setup {
-    let materials = &ledger.plant.materials;
+    let materials = &replayer.plant.materials;
     if to.index() >= materials.len() {
-        ledger.broken(at, "the material is not one of the plant's");
+        replayer.broken(at, "the material is not one of the plant's");
         return Setup::default();
     }
     let Some(from) = state.replace(to) else { return Setup::default() };
     furnace.setups.get(from.index(), to.index()).unwrap_or_else(|| {
-        ledger.broken(at, format_args!("the change from {} to {} is forbidden", materials[from], materials[to]));
+        replayer.broken(at, format_args!("the change from {} to {} is forbidden", materials[from], materials[to]));
         Setup::default()
     })
 }
 
 /// Books a load's castings, and gives the capacity that they take.
-fn cast(ledger: &mut Ledger<'_>, at: Place<'_>, period: usize, castings: &[Option<&Casting>], load: &Load) -> f64 {
-    let plant = ledger.plant;
+fn cast(replayer: &mut Replayer<'_>, at: Place<'_>, period: usize, castings: &[Option<&Casting>], load: &Load) -> f64 {
+    let plant = replayer.plant;
     let mut used = 0.0;
     for &(product, quantity) in &load.quantities {
         let name = plant.products.get(product.index()).map_or("an unknown product", |known| &known.name);
         let Some(Some(casting)) = castings.get(product.index()) else {
-            ledger.broken(at, format_args!("the furnace cannot cast {name}"));
+            replayer.broken(at, format_args!("the furnace cannot cast {name}"));
             continue;
         };
         if casting.material != load.material {
-            ledger.broken(at, format_args!("{name} needs a load of {}", plant.materials[casting.material]));
+            replayer.broken(at, format_args!("{name} needs a load of {}", plant.materials[casting.material]));
         }
-        ledger.book(at, product, period, quantity);
+        replayer.book(at, product, period, quantity);
         used += casting.load_per_unit * quantity;
     }
     used

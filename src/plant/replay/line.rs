@@ -1,21 +1,43 @@
 //! The rules of a line.
 
-use super::{Ledger, LinePeriod, Place, RunTimes, at_most};
-use crate::plant::{Figure, Line, LinePlan, PeriodStart, Repeats, Run, Setup};
+use super::{LinePeriod, Place, Replayer, RunTimes, at_most};
+use crate::plant::{Figure, InitialChangeover, Line, LinePlan, MaxLotScope, PeriodStart, Repeats, Run, Setup};
 
-pub(super) fn follow(ledger: &mut Ledger<'_>, line: &Line, schedule: &LinePlan) {
-    let periods = ledger.plant.periods.len();
+pub(super) fn follow(replayer: &mut Replayer<'_>, line: &Line, schedule: &LinePlan) {
+    let periods = replayer.plant.periods.len();
     let largest_min_lot = line.items.iter().map(|item| item.min_lot).fold(0.0, f64::max);
     let at = Place { owner: &line.name, period: None, load: None };
-    ledger.expect_count(at, "periods", schedule.periods.len(), periods);
-    let mut walk = Walk { ledger, line, at, largest_min_lot, state: None, due: 0.0, visits: Vec::new() };
+    replayer.expect_count(at, "periods", schedule.periods.len(), periods);
+    let mut walk = Walk {
+        replayer,
+        line,
+        at,
+        largest_min_lot,
+        state: None,
+        due: 0.0,
+        made: line.initial_lot_made,
+        idle: 0.0,
+        under_way: line.initial_changeover,
+        visits: Vec::new(),
+    };
     walk.open(schedule.start);
+    let opening = walk.state;
     let followed = schedule.periods.iter().take(periods).enumerate().map(|(t, runs)| walk.period(t, runs)).collect();
-    ledger.replay.lines.push(followed);
+    if let (Some(opening), Some(closing)) = (opening, walk.state)
+        && line.cyclic
+        && opening != closing
+    {
+        walk.broken(format_args!(
+            "ends set for {}, but must end as it opened, set for {}",
+            walk.name(closing),
+            walk.name(opening)
+        ));
+    }
+    replayer.replay.lines.push(followed);
 }
 
 struct Walk<'a, 'p> {
-    ledger: &'a mut Ledger<'p>,
+    replayer: &'a mut Replayer<'p>,
     line: &'a Line,
     at: Place<'a>,
     /// The scale of the tolerance on minimum lots.
@@ -24,17 +46,23 @@ struct Walk<'a, 'p> {
     state: Option<usize>,
     /// What the running lot lacks of its minimum.
     due: f64,
+    /// What the running lot has made.
+    made: f64,
+    /// The regular time that has stood idle since the last run.
+    idle: f64,
+    /// The setup that had begun at the start, until the first run.
+    under_way: Option<InitialChangeover>,
     /// The period's opening item, then each that it changed to.
     visits: Vec<usize>,
 }
 
 impl<'p> Walk<'_, 'p> {
     fn name(&self, item: usize) -> &'p str {
-        &self.ledger.plant.products[self.line.items[item].product].name
+        &self.replayer.plant.products[self.line.items[item].product].name
     }
 
     fn broken(&mut self, cause: impl std::fmt::Display) {
-        self.ledger.broken(self.at, cause);
+        self.replayer.broken(self.at, cause);
     }
 
     fn open(&mut self, start: Option<usize>) {
@@ -43,7 +71,8 @@ impl<'p> Walk<'_, 'p> {
             return;
         }
         let start = start.filter(|&item| item < line.items.len());
-        (self.state, self.due) = (line.initial_setup.or(start), line.initial_lot_due);
+        self.state = line.initial_setup.or(start);
+        self.due = line.initial_lot_due;
         match (line.initial_setup, start) {
             (Some(given), _) if start != Some(given) => {
                 self.broken(format_args!("must start set for {}, its initial setup", self.name(given)));
@@ -63,7 +92,8 @@ impl<'p> Walk<'_, 'p> {
         self.visits.clear();
         self.visits.extend(self.state);
         let mut times: Vec<RunTimes> = Vec::with_capacity(runs.len());
-        let mut used = 0.0;
+        let early = runs.first().map_or(0.0, |first| self.early_setup(first));
+        let mut used = 0.0 - early;
         for (position, run) in runs.iter().enumerate() {
             times.push(self.run(period, position, run, used));
             used = times[position].end;
@@ -72,11 +102,31 @@ impl<'p> Walk<'_, 'p> {
             self.end_lot();
         }
         self.check_sequence(period, runs.iter().filter(|run| !run.continued).count());
-        self.ledger.expect_within(self.at, "time", used, line.capacity[period] + line.overtime_limit[period]);
+        self.replayer.expect_within(self.at, "time", used, line.available_time(period));
         let overtime = (used - line.capacity[period]).max(0.0);
-        self.ledger.replay.costs.time += line.time_cost[period] * used;
-        self.ledger.replay.costs.overtime += line.overtime_cost[period] * overtime;
-        LinePeriod { runs: times, used, overtime, closing_setup: self.state, lot_due: self.due.max(0.0) }
+        self.replayer.replay.costs.time += line.time_cost[period] * (used + early);
+        self.replayer.replay.costs.overtime += line.overtime_cost[period] * overtime;
+        self.idle = (line.capacity[period] - used).max(0.0) + if runs.is_empty() { self.idle } else { 0.0 };
+        LinePeriod {
+            setup_time: times.iter().map(|run| run.setup.time).sum(),
+            runs: times,
+            used,
+            overtime,
+            closing_setup: self.state,
+            lot_due: self.due.max(0.0),
+            lot_made: self.made,
+            changeovers: self.visits.len().saturating_sub(1),
+            early,
+            idle: self.idle,
+        }
+    }
+
+    /// How much of the setup before a period's first run is done in the idle time before the period.
+    fn early_setup(&mut self, first: &Run) -> f64 {
+        let done = self.under_way.take().filter(|begun| begun.to == first.item).map_or(0.0, |begun| begun.done);
+        let may_span = self.line.setups_span && !first.continued && first.item < self.line.items.len();
+        let setup = self.state.filter(|_| may_span).and_then(|from| self.line.setups.get(from, first.item));
+        setup.map_or(0.0, |setup| setup.time.min(self.idle + done))
     }
 
     fn run(&mut self, period: usize, position: usize, run: &Run, clock: f64) -> RunTimes {
@@ -88,27 +138,43 @@ impl<'p> Walk<'_, 'p> {
         if run.continued && !running {
             self.broken(format_args!("{} is marked as continued, but is not the running lot", self.name(run.item)));
         }
-        let setup = if run.continued && running { Setup::default() } else { self.start_lot(run.item) };
-        if !at_most(run.quantity, item.max_lot, 0.0) {
-            let (quantity, most) = (Figure(run.quantity), Figure(item.max_lot));
-            self.broken(format_args!("a run of {quantity} {} is over its maximum of {most}", self.name(run.item)));
+        let setup = if run.continued && running { Setup::default() } else { self.start_lot(run) };
+        self.made += run.quantity;
+        let (what, limited) = match self.line.max_lot_scope {
+            MaxLotScope::Run => ("run", run.quantity),
+            MaxLotScope::Lot => ("lot", self.made),
+        };
+        if !at_most(limited, item.max_lot, 0.0) {
+            let name = self.name(run.item);
+            self.broken(format_args!(
+                "a {what} of {} {name} is over its maximum of {}",
+                Figure(limited),
+                Figure(item.max_lot)
+            ));
         }
-        self.ledger.book(self.at, item.product, period, run.quantity);
+        self.replayer.book(self.at, item.product, period, run.quantity);
         self.due -= run.quantity;
-        self.ledger.replay.costs.setup += setup.cost;
-        self.ledger.replay.costs.production += item.unit_cost * run.quantity;
+        self.replayer.replay.costs.setup += setup.cost;
+        self.replayer.replay.costs.production += item.unit_cost * run.quantity;
         let start = clock + setup.time;
         RunTimes { setup, start, end: start + item.unit_time * run.quantity }
     }
 
-    fn start_lot(&mut self, item: usize) -> Setup {
+    fn start_lot(&mut self, run: &Run) -> Setup {
+        let item = run.item;
         self.end_lot();
         let before = self.state.replace(item);
         self.due = self.line.items[item].min_lot;
+        self.made = 0.0;
         if before != Some(item) {
             self.visits.push(item);
         }
-        let Some(from) = before else { return Setup::default() };
+        let Some(from) = before else { return self.line.items[item].start };
+        let least = self.line.least_after(from, item);
+        if least > 0.0 && !at_most(least, run.quantity, 0.0) {
+            let lot = format!("a lot of {} {}", Figure(run.quantity), self.name(item));
+            self.broken(format_args!("{lot} is short of its minimum of {} after {}", Figure(least), self.name(from)));
+        }
         self.line.setups.get(from, item).unwrap_or_else(|| {
             self.broken(format_args!("the setup from {} to {} is forbidden", self.name(from), self.name(item)));
             Setup::default()

@@ -5,14 +5,13 @@
 
 mod furnace;
 mod line;
+mod shared;
 mod stock;
 
 use std::fmt;
 
+use super::tolerance::{CHECK, NEGATIVE_QUANTITY};
 use super::{Figure, Plan, Plant, ProductId, Setup};
-
-/// Limits hold to this, relative to the limit or to 1 if that is larger.
-const TOLERANCE: f64 = 1e-6;
 
 /// What follows from a plan.
 #[derive(Clone, Debug, Default)]
@@ -26,6 +25,8 @@ pub struct Replay {
     pub made: Vec<Vec<f64>>,
     /// The stock at each period's end, by product and period. Below zero it is backlog.
     pub stocks: Vec<Vec<f64>>,
+    /// The demand that is lost, by product and period.
+    pub lost: Vec<Vec<f64>>,
     /// What each line does, by line and period.
     pub lines: Vec<Vec<LinePeriod>>,
     /// How each load is used, by furnace, period and load.
@@ -55,6 +56,10 @@ pub struct Costs {
     pub time: f64,
     /// Of the time past regular capacity.
     pub overtime: f64,
+    /// Of demand that is lost.
+    pub lost_sales: f64,
+    /// Of stock that is under its safety target.
+    pub safety: f64,
 }
 
 impl Costs {
@@ -63,11 +68,12 @@ impl Costs {
         self.by_kind().map(|(_, cost)| cost).sum()
     }
 
-    /// Each kind's name and cost.
+    /// Each kind's name and cost. Lost sales and safety stock, which few plants have, are left out where they are 0.
     pub fn by_kind(&self) -> impl Iterator<Item = (&'static str, f64)> + use<> {
-        let Self { holding, backlog, setup, production, time, overtime } = *self;
+        let Self { holding, backlog, setup, production, time, overtime, lost_sales, safety } = *self;
         let kinds = ["holding", "backlog", "setup", "production", "time", "overtime"];
-        kinds.into_iter().zip([holding, backlog, setup, production, time, overtime])
+        let rare = [("lost sales", lost_sales), ("safety stock", safety)].into_iter().filter(|&(_, cost)| cost != 0.0);
+        kinds.into_iter().zip([holding, backlog, setup, production, time, overtime]).chain(rare)
     }
 }
 
@@ -103,13 +109,23 @@ pub struct LinePeriod {
     pub closing_setup: Option<usize>,
     /// What the running lot then lacks of its minimum.
     pub lot_due: f64,
+    /// What the running lot has made by then, in all its periods.
+    pub lot_made: f64,
+    /// The time of the setups that belong to the period, `early` included.
+    pub setup_time: f64,
+    /// The setups from one product to another.
+    pub changeovers: usize,
+    /// The part of the first setup that is done before the period begins. It is not in `used`.
+    pub early: f64,
+    /// The regular time that has stood idle since the line's last run, at the period's end.
+    pub idle: f64,
 }
 
 /// When a run takes place, counted from its period's start with no idle time.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct RunTimes {
-    /// The setup that ends at `start`; free for a continued run.
+    /// The setup that ends at `start`; free for a continued run. One that spans periods begins before 0.
     pub setup: Setup,
     /// When production starts.
     pub start: f64,
@@ -127,22 +143,50 @@ pub struct LoadUse {
     pub used: f64,
 }
 
+/// How closely stocks must keep their limits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Strictness {
+    /// As a plan that a person has typed or rounded must.
+    Check,
+    /// As the solver's own plans must: to within [`stock_noise`](super::tolerance::stock_noise).
+    Solver,
+}
+
 impl Plant {
     /// Follows `plan`, prices it and lists every rule that it breaks.
     pub fn replay(&self, plan: &Plan) -> Replay {
+        match self.validate_shape() {
+            Ok(()) => self.replay_within(plan, Strictness::Check),
+            Err(error) => {
+                let as_violation =
+                    |fault: super::Fault| Violation { place: fault.place, period: None, cause: fault.cause };
+                Replay { violations: error.faults.into_iter().map(as_violation).collect(), ..Replay::default() }
+            }
+        }
+    }
+
+    /// The cost of `plan`, if it keeps every rule as closely as the solver's own plans must.
+    pub(crate) fn exact_cost(&self, plan: &Plan) -> Option<f64> {
+        let replay = self.replay_within(plan, Strictness::Solver);
+        replay.is_valid().then(|| replay.costs.total())
+    }
+
+    /// The replay of a plant that is known to be valid.
+    pub(crate) fn replay_within(&self, plan: &Plan, strictness: Strictness) -> Replay {
         let made = vec![vec![0.0; self.periods.len()]; self.products.len()];
-        let mut ledger = Ledger { plant: self, replay: Replay { made, ..Replay::default() } };
+        let mut replayer = Replayer { plant: self, replay: Replay { made, ..Replay::default() } };
         let whole = Place { owner: &self.name, period: None, load: None };
-        ledger.expect_count(whole, "lines", plan.lines.len(), self.lines.len());
-        ledger.expect_count(whole, "furnaces", plan.furnaces.len(), self.furnaces.len());
+        replayer.expect_count(whole, "lines", plan.lines.len(), self.lines.len());
+        replayer.expect_count(whole, "furnaces", plan.furnaces.len(), self.furnaces.len());
         for (line, schedule) in self.lines.iter().zip(&plan.lines) {
-            line::follow(&mut ledger, line, schedule);
+            line::follow(&mut replayer, line, schedule);
         }
         for (furnace, schedule) in self.furnaces.iter().zip(&plan.furnaces) {
-            furnace::follow(&mut ledger, furnace, schedule);
+            furnace::follow(&mut replayer, furnace, schedule);
         }
-        stock::follow(&mut ledger);
-        ledger.replay
+        shared::follow(&mut replayer, plan);
+        stock::follow(&mut replayer, strictness);
+        replayer.replay
     }
 }
 
@@ -160,12 +204,12 @@ impl<'a> Place<'a> {
 }
 
 /// A replay in the making.
-struct Ledger<'a> {
+struct Replayer<'a> {
     plant: &'a Plant,
     replay: Replay,
 }
 
-impl Ledger<'_> {
+impl Replayer<'_> {
     #[cold]
     fn broken(&mut self, at: Place<'_>, cause: impl fmt::Display) {
         let period = at.period.map(|period| format!(", period {}", self.plant.periods[period])).unwrap_or_default();
@@ -189,15 +233,19 @@ impl Ledger<'_> {
 
     fn book(&mut self, at: Place<'_>, product: ProductId, period: usize, quantity: f64) {
         let made = &self.plant.products[product];
-        if quantity < -1e-9 || !quantity.is_finite() {
+        if quantity < -NEGATIVE_QUANTITY || !quantity.is_finite() {
             self.broken(at, format_args!("{quantity} is no quantity of {} that can be made", made.name));
-        } else if made.integer && (quantity - quantity.round()).abs() > TOLERANCE {
+        } else if made.integer && (quantity - quantity.round()).abs() > CHECK {
             self.broken(at, format_args!("{quantity} of {} is not a whole number", made.name));
+        } else if let Some(size) =
+            made.batch_size.filter(|size| (quantity / size - (quantity / size).round()).abs() > CHECK)
+        {
+            self.broken(at, format_args!("{quantity} of {} is not whole batches of {}", made.name, Figure(size)));
         }
         self.replay.made[product][period] += quantity;
     }
 }
 
 fn at_most(value: f64, limit: f64, scale: f64) -> bool {
-    value <= limit + TOLERANCE * limit.abs().max(scale).max(1.0)
+    value <= limit + CHECK * limit.abs().max(scale).max(1.0)
 }
