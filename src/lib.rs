@@ -25,6 +25,7 @@ mod formulation;
 pub mod generate;
 mod heuristics;
 mod method;
+mod papers;
 mod plant;
 #[cfg(feature = "cli")]
 mod plots;
@@ -39,10 +40,8 @@ pub use files::PlanFile;
 #[cfg(feature = "tables")]
 pub use files::Tables;
 pub use lotcut_lp::mps;
-pub use method::{
-    Approach, Export, FirstStep, FormulationKind, Method, ProgramSolution, ProgramStatus, Progress, Settings, Solver,
-    Stages, SubtourRows, Unsupported, solve_program,
-};
+pub use method::{Export, ProgramSolution, ProgramStatus, Progress, Settings, Solver, Unsupported, solve_program};
+pub use papers::{Approach, FirstStep, FormulationKind, Method, Stages, SubtourRows};
 pub use plant::*;
 pub use replan::Freeze;
 pub use tree::{ControlError, Controls, PluginStatistics, Statistics};

@@ -1,16 +1,19 @@
 //! Rounding and mixing cuts on lots and loads (Pochet and Wolsey, 1993).
 //!
-//! What is needed in the periods `k..=l` comes from stock, goes into backlog, or is made in whole batches of at most
+//! What is needed in the periods `k..=l` comes from stock, goes into backlog, is lost, or is made in whole batches of at most
 //! `C`: tankfuls, furnace loads, or periods of a line. With `τ = ⌈need / C⌉` and `γ` the size of the last batch,
 //!
 //! ```text
-//! stock + backlog >= γ (τ - batches),
+//! stock + backlog + lost sales >= γ (τ - batches),
 //! ```
 //!
 //! and the rows of one `k` mix: taken by rising `γ`, each adds only its increase of `γ`.
 
+use lotcut_lp::Col;
+
 use crate::formulation::Walks;
 use crate::plant::ProductId;
+use crate::plant::tolerance::{LP_FRACTION, LP_ZERO};
 use crate::tree::{Cuts, Linear, Point, Schedule, Separator};
 
 /// Longer intervals give dense cuts that shorter ones nearly imply.
@@ -33,7 +36,7 @@ impl Separator<Walks> for Batches {
         let (walks, periods) = (point.formulation, point.formulation.plant.periods.len());
         for id in ProductId::all(walks.needs.len()) {
             let batch = walks.sources[id].iter().flatten().fold(0.0, |most, source| source.batch.max(most));
-            if batch > 0.0 && batch * walks.needs[id].unit < walks.needs[id].useful(0) {
+            if batch > 0.0 && batch * walks.needs[id].unit < walks.needs[id].total() + walks.needs[id].allowance {
                 (0..periods).for_each(|first| mix_product(point, id, batch, first, cuts));
             }
         }
@@ -51,21 +54,26 @@ fn stock_before(walks: &Walks, id: ProductId, period: usize) -> Linear {
     period.checked_sub(1).map_or_else(Linear::default, spare)
 }
 
+/// The columns of what is not delivered of the needs from period `first` to `last`, by the end of `last`.
+fn unmet(walks: &Walks, id: ProductId, first: usize, last: usize) -> impl Iterator<Item = Col> {
+    walks.stocks.lost[id][first..=last].iter().flatten().copied().chain(walks.stocks.backlog[id][last])
+}
+
 /// The batches that a need takes, and the share of the last one that it fills.
 fn rounded(need: f64) -> (f64, f64) {
-    let batches = (need - 1e-7).ceil();
+    let batches = (need - LP_FRACTION).ceil();
     (batches, (need - batches + 1.0).min(1.0))
 }
 
 fn mix_product(point: &Point<Walks>, id: ProductId, batch: f64, first: usize, cuts: &mut Cuts) {
     let (walks, needs) = (point.formulation, &point.formulation.needs[id]);
-    let backlog = |period: usize| walks.stocks.backlog[id][period].map_or(0.0, |col| point.values[col] / batch);
+    let backlog = |period: usize| unmet(walks, id, first, period).map(|col| point.values[col] / batch).sum::<f64>();
     let (mut rows, mut need, mut batches) = (Vec::new(), 0.0, 0.0);
     for last in first..needs.due.len().min(first + LONGEST) {
         need += needs.due[last] / needs.unit / batch;
         batches += walks.sources[id][last].iter().map(|source| point.value(&source.batches)).sum::<f64>();
         let (whole, rest) = rounded(need);
-        if needs.due[last] > 0.0 && rest * (whole - batches) > backlog(last) + 1e-6 {
+        if needs.due[last] > 0.0 && rest * (whole - batches) > backlog(last) + LP_ZERO {
             rows.push((rest, whole - batches, whole, last));
         }
         cuts.spend(40);
@@ -73,7 +81,7 @@ fn mix_product(point: &Point<Walks>, id: ProductId, batch: f64, first: usize, cu
     rows.sort_by(|a, b| b.0.total_cmp(&a.0));
     let mut most = 0.0;
     rows.retain(|row| {
-        let useful = row.1 > most + 1e-6;
+        let useful = row.1 > most + LP_ZERO;
         most = row.1.max(most);
         useful
     });
@@ -87,7 +95,7 @@ fn mix_product(point: &Point<Walks>, id: ProductId, batch: f64, first: usize, cu
             let batches: Linear =
                 walks.sources[id][first..=last].iter().flatten().map(|source| source.batches.clone()).sum();
             lacking += (Linear::from(whole) - batches) * step(at);
-            held += Linear::from(walks.stocks.backlog[id][last]) * batch.recip();
+            held += unmet(walks, id, first, last).sum::<Linear>() * batch.recip();
         }
         cuts.add_for_set(held.at_least(lacking), || vec![walks.plant.products[id].name.clone()]);
     }
@@ -116,7 +124,7 @@ fn round_material(point: &Point<Walks>, material: usize, cuts: &mut Cuts) {
                 .map(|network| network.stops[last][material].lots)
                 .sum::<Linear>();
             let part = |(&id, stock): (&ProductId, &f64)| {
-                let held = stock + walks.stocks.backlog[id][last].map_or(0.0, |col| point.values[col]);
+                let held = stock + unmet(walks, id, first, last).map(|col| point.values[col]).sum::<f64>();
                 (
                     id,
                     weights[id] * walks.needs[id].due[first..=last].iter().sum::<f64>(),
@@ -138,7 +146,7 @@ fn round_material(point: &Point<Walks>, material: usize, cuts: &mut Cuts) {
             cuts.spend(100 + 40 * castings.len() as u64);
             if let Some((_, count, whole, rest)) = best {
                 let held = |&(id, ..): &(ProductId, f64, f64)| {
-                    (stock_before(walks, id, first) + walks.stocks.backlog[id][last])
+                    (stock_before(walks, id, first) + unmet(walks, id, first, last).sum::<Linear>())
                         * (weights[id] * walks.needs[id].unit)
                 };
                 let row = parts[..count]

@@ -4,9 +4,9 @@
 //! found is the smallest set around it: the one with the sparsest row.
 
 use crate::formulation::{Network, Walk, Walks};
+use crate::plant::tolerance::NO_FLOW;
 use crate::tree::Point;
 
-const EMPTY: f64 = 1e-7;
 const UNSEEN: u32 = u32::MAX;
 
 /// One direction of an arc, seen from the vertex that flow would go to.
@@ -46,7 +46,7 @@ impl SupportGraph {
                 .extend(network.support(period, values).map(|(arc, value)| (base + arc.from, base + arc.to, value)));
             self.opening.extend(stops.iter().map(|stop| values[stop.opening]).chain([0.0]));
             let carried =
-                (base..base + width).filter(|&vertex| period > 0 && !network.resets && self.opening[vertex] > EMPTY);
+                (base..base + width).filter(|&vertex| period > 0 && !network.resets && self.opening[vertex] > NO_FLOW);
             self.arcs.extend(carried.map(|vertex| (vertex - width, vertex, self.opening[vertex])));
             self.work += (network.arcs.len() + 10 * width) as u64;
         }
@@ -104,13 +104,13 @@ impl SupportGraph {
         sinks.iter().for_each(|&sink| self.way[sink] = UNSEEN - 1);
         let mut next = 0;
         while let Some(&vertex) = self.reached.get(next) {
-            if self.supply[vertex] > EMPTY {
+            if self.supply[vertex] > NO_FLOW {
                 return Some(vertex);
             }
             next += 1;
             for edge in self.start[vertex]..self.start[vertex + 1] {
                 let Edge { from, room, .. } = self.edges[edge as usize];
-                if room > EMPTY && self.way[from as usize] == UNSEEN && self.window.contains(&(from as usize)) {
+                if room > NO_FLOW && self.way[from as usize] == UNSEEN && self.window.contains(&(from as usize)) {
                     self.way[from as usize] = edge;
                     self.reached.push(from as usize);
                 }
@@ -122,7 +122,7 @@ impl SupportGraph {
 
     /// Brings `wanted` to a vertex, and returns what cannot be brought.
     pub(super) fn pull(&mut self, sink: usize, mut wanted: f64) -> f64 {
-        while wanted > EMPTY {
+        while wanted > NO_FLOW {
             let Some(source) = self.search(&[sink]) else { break };
             let onward = |vertex: usize| self.edges[self.edges[self.way[vertex] as usize].twin as usize].from as usize;
             let first = self.pushed.len();

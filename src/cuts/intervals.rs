@@ -13,6 +13,7 @@
 use super::MIN_VIOLATION;
 use super::flow::SupportGraph;
 use crate::formulation::{Walk, Walks};
+use crate::plant::tolerance::LP_ZERO;
 use crate::tree::{Cuts, Linear, Point, Schedule, Separator};
 
 #[derive(Clone, Debug, Default)]
@@ -41,7 +42,9 @@ impl Separator<Walks> for Intervals {
                 for need in &needs.0 {
                     let shares = || need.shares.iter().skip(place).step_by(sources[0].len());
                     own.clear();
-                    own.extend(shares().map(|share| (share.period, values[share.col])).filter(|share| share.1 > 1e-6));
+                    own.extend(
+                        shares().map(|share| (share.period, values[share.col])).filter(|share| share.1 > LP_ZERO),
+                    );
                     cuts.spend(10 + need.shares.len() as u64);
                     let [(first, _), .., (last, _)] = own[..] else { continue };
                     graph.begin(first, last);
@@ -49,7 +52,7 @@ impl Separator<Walks> for Intervals {
                     let mut lacking = 0.0;
                     for &(period, share) in &own {
                         let left = graph.pull(graph.vertex(period, node), share);
-                        short.extend((left > 1e-6).then_some(graph.vertex(period, node)));
+                        short.extend((left > LP_ZERO).then_some(graph.vertex(period, node)));
                         lacking += left;
                     }
                     if lacking > MIN_VIOLATION {

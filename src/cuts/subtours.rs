@@ -25,10 +25,14 @@ impl LazyConstraint<Walks> for Subtours {
     }
 
     fn enforce(&mut self, point: &Point<Walks>, cuts: &mut Cuts) {
-        for walk in point.formulation.walks() {
+        for walk in point.formulation.walks().filter(|walk| !walk.network().is_unordered) {
             if point.is_whole() {
                 cuts.spend((walk.network().arcs.len() + 20 * walk.nodes()) as u64);
                 loose_cycles(point, walk).iter().for_each(|set| forbid(walk, set, set[0], cuts));
+                if let Some(ends) = walk.network().ends.get(walk.period) {
+                    let row = ends.violated_row(&point.formulation.model, walk.network(), walk.period, point.values);
+                    row.into_iter().for_each(|row| cuts.add(row));
+                }
             } else {
                 if walk.period == 0 {
                     self.graph.load(walk.network(), point.values);

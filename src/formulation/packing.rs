@@ -6,9 +6,32 @@
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-const ATTEMPTS: usize = 12;
-const STEPS_PER_LOAD: u32 = 3000;
+use crate::plant::tolerance::LOAD_OVERFILL;
 
+const ATTEMPTS: usize = 12;
+const STEPS_PER_LOAD: usize = 3000;
+/// A plant with more loads than this gets fewer attempts and steps, so that packing a plan never takes long.
+const LOADS_AT_FULL_EFFORT: usize = 1000;
+/// The search strays from the even share of a casting by at most this many pieces in all.
+const MOST_DISCREPANCIES: i32 = 7;
+
+/// How hard to try.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Effort {
+    attempts: usize,
+    steps_per_load: usize,
+}
+
+impl Effort {
+    /// For a plan with this many loads in all.
+    pub(super) fn for_loads(loads: usize) -> Self {
+        let reduction = loads.div_ceil(LOADS_AT_FULL_EFFORT).max(1);
+        let attempts = (ATTEMPTS / reduction).max(1);
+        Self { attempts, steps_per_load: STEPS_PER_LOAD.min(ATTEMPTS * STEPS_PER_LOAD / attempts / reduction) }
+    }
+}
+
+/// One casting: the capacity that a piece of it takes, and how many pieces there are.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Piece {
     pub(super) weight: f64,
@@ -17,16 +40,16 @@ pub(super) struct Piece {
 }
 
 /// Each load's quantity of each piece. What does not fit is left out, as little by weight as was found.
-pub(super) fn pack(pieces: &[Piece], rooms: &[f64]) -> Vec<Vec<f64>> {
+pub(super) fn pack(pieces: &[Piece], rooms: &[f64], effort: Effort) -> Vec<Vec<f64>> {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(0);
     let mut order: Vec<usize> = (0..pieces.len())
         .filter(|&at| pieces[at].whole && pieces[at].weight > 0.0 && pieces[at].quantity > 0.0)
         .collect();
     let (mut best, mut least_left) = (Vec::new(), f64::INFINITY);
-    for attempt in 0..ATTEMPTS {
+    for attempt in 0..effort.attempts {
         let noise: Vec<f64> = pieces.iter().map(|_| 1.0 + attempt as f64 * 0.2 * random.random::<f64>()).collect();
         order.sort_by(|&a, &b| (pieces[b].weight * noise[b]).total_cmp(&(pieces[a].weight * noise[a])));
-        let (loads, left) = fill_loads(pieces, &order, rooms, attempt % 3 != 2);
+        let (loads, left) = fill_loads(pieces, &order, rooms, effort, attempt % 3 != 2);
         if left < least_left {
             (best, least_left) = (loads, left);
         }
@@ -37,8 +60,8 @@ pub(super) fn pack(pieces: &[Piece], rooms: &[f64]) -> Vec<Vec<f64>> {
     for (at, piece) in pieces.iter().enumerate().filter(|(_, piece)| !piece.whole || piece.weight == 0.0) {
         let mut left = piece.quantity;
         for (load, room) in best.iter_mut().zip(rooms) {
-            let free =
-                room * (1.0 + 1e-8) - load.iter().zip(pieces).map(|(count, piece)| count * piece.weight).sum::<f64>();
+            let free = room * (1.0 + LOAD_OVERFILL)
+                - load.iter().zip(pieces).map(|(count, piece)| count * piece.weight).sum::<f64>();
             load[at] = if piece.weight > 0.0 { left.min(free.max(0.0) / piece.weight) } else { left };
             left -= load[at];
         }
@@ -46,16 +69,19 @@ pub(super) fn pack(pieces: &[Piece], rooms: &[f64]) -> Vec<Vec<f64>> {
     best
 }
 
-/// The loads, and the weight left over.
-fn fill_loads(pieces: &[Piece], order: &[usize], rooms: &[f64], evenly: bool) -> (Vec<Vec<f64>>, f64) {
+/// The loads, and the weight left over. With `evenly` each load starts from its share of every piece, and otherwise
+/// from as many of the first pieces as fit.
+fn fill_loads(pieces: &[Piece], order: &[usize], rooms: &[f64], effort: Effort, evenly: bool) -> (Vec<Vec<f64>>, f64) {
     let weights: Vec<f64> = order.iter().map(|&at| pieces[at].weight).collect();
     let mut left: Vec<f64> = order.iter().map(|&at| pieces[at].quantity).collect();
     let mut loads = Vec::new();
+    let mut room_left: f64 = rooms.iter().sum();
+    let mut behind = vec![0.0; order.len() + 1];
     for (number, &room) in rooms.iter().enumerate() {
-        let mut behind = vec![0.0; order.len() + 1];
         (0..order.len()).rev().for_each(|at| behind[at] = behind[at + 1] + weights[at] * left[at]);
-        let spare = rooms[number..].iter().sum::<f64>() - behind[0];
-        let tolerance = 1e-8 * room;
+        let spare = room_left - behind[0];
+        room_left -= room;
+        let tolerance = LOAD_OVERFILL * room;
         let mut search = Fill {
             weights: &weights,
             left: &left,
@@ -65,9 +91,9 @@ fn fill_loads(pieces: &[Piece], order: &[usize], rooms: &[f64], evenly: bool) ->
             counts: vec![0.0; order.len()],
             best: vec![0.0; order.len()],
             least_waste: f64::INFINITY,
-            steps: STEPS_PER_LOAD + order.len() as u32,
+            steps: effort.steps_per_load + order.len(),
         };
-        (0..8).any(|detours| search.descend(0, room + tolerance, detours));
+        (0..=MOST_DISCREPANCIES).any(|detours| search.descend(0, room + tolerance, detours));
         let (best, mut load) = (search.best, vec![0.0; pieces.len()]);
         for (place, &at) in order.iter().enumerate() {
             (load[at], left[place]) = (best[place], left[place] - best[place]);
@@ -88,7 +114,7 @@ struct Fill<'a> {
     counts: Vec<f64>,
     best: Vec<f64>,
     least_waste: f64,
-    steps: u32,
+    steps: usize,
 }
 
 impl Fill<'_> {
@@ -125,7 +151,7 @@ mod tests {
     }
 
     fn packed(pieces: &[Piece], rooms: &[f64]) -> Vec<f64> {
-        let loads = pack(pieces, rooms);
+        let loads = pack(pieces, rooms, Effort::for_loads(rooms.len()));
         for (load, room) in loads.iter().zip(rooms) {
             assert!(load.iter().zip(pieces).map(|(count, piece)| count * piece.weight).sum::<f64>() <= room + 1e-6);
         }

@@ -1,10 +1,8 @@
 //! A plan without its quantities: what each line and furnace is set for, in order. With amounts, it becomes a plan.
 
-use super::lots::LotLimits;
-use super::packing::{Piece, pack};
-use crate::plant::{
-    Furnace, FurnacePlan, Line, LinePlan, Load, MaterialId, PeriodStart, Plan, Plant, Run, Setup, Setups,
-};
+use super::lot_sizes::{Layout, line_plan, tidy};
+use super::packing::{Effort, Piece, pack};
+use crate::plant::{Furnace, FurnacePlan, Line, Load, MaterialId, PeriodStart, Plan, Plant, Run, Setup, Setups};
 
 /// A line, whose nodes are its items, or a furnace, whose nodes are the materials. Lines are numbered first.
 #[derive(Clone, Copy, Debug)]
@@ -44,6 +42,11 @@ impl<'a> Machine<'a> {
             .filter(|setup| !matches!(self, Self::Furnace(furnace, _) if setup.time > furnace.load_capacity))
     }
 
+    /// The setup of a period's first lot, where each period starts afresh; free elsewhere.
+    pub(crate) fn start(self, node: usize) -> Setup {
+        if let Self::Line(line) = self { line.items[node].start } else { Setup::default() }
+    }
+
     pub(crate) fn initial_setup(self) -> Option<usize> {
         match self {
             Self::Line(line) => line.initial_setup,
@@ -75,7 +78,8 @@ pub(crate) struct Visit {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Sequences(pub(crate) Vec<Vec<Vec<Visit>>>);
 
-fn note(visits: &mut Vec<Visit>, node: usize) {
+/// Adds a lot or a load to the end of a period's visits.
+pub(super) fn add_lot(visits: &mut Vec<Visit>, node: usize) {
     match visits.last_mut().filter(|last| last.node == node) {
         Some(last) => last.lots += 1,
         None => visits.push(Visit { node, lots: 1 }),
@@ -109,7 +113,7 @@ impl Sequences {
                 if let Machine::Furnace(furnace, _) = machine {
                     nodes.resize(furnace.loads[period], nodes.last().copied().unwrap_or(state));
                 }
-                nodes.into_iter().for_each(|node| note(&mut visits, node));
+                nodes.into_iter().for_each(|node| add_lot(&mut visits, node));
                 state = visits.last().map_or(state, |last| last.node);
                 visits
             };
@@ -119,68 +123,40 @@ impl Sequences {
     }
 
     /// The plan that makes `amount(machine, period, item or casting)`, as nearly as its lots and loads allow.
-    pub(crate) fn plan(&self, plant: &Plant, amount: impl Fn(usize, usize, usize) -> f64) -> Plan {
+    pub(crate) fn plan(&self, plant: &Plant, amount: impl Fn(usize, usize, usize) -> f64, layout: &Layout) -> Plan {
+        let effort = Effort::for_loads(plant.furnaces.iter().flat_map(|furnace| &furnace.loads).sum());
         let mut plan = Plan::default();
         for (number, (machine, periods)) in Machine::all(plant).zip(&self.0).enumerate() {
             match machine {
-                Machine::Line(line) => {
-                    plan.lines.push(line_plan(plant, line, periods, |period, item| amount(number, period, item)))
-                }
+                Machine::Line(_) => plan.lines.push(line_plan(
+                    plant,
+                    number,
+                    periods,
+                    &|period, item| amount(number, period, item),
+                    layout,
+                )),
                 Machine::Furnace(furnace, _) => {
                     let loads = |(period, visits): (usize, &Vec<Visit>)| {
-                        melt(plant, furnace, visits, |casting| amount(number, period, casting))
+                        melt(plant, furnace, visits, effort, |casting| amount(number, period, casting))
                     };
                     plan.furnaces.push(FurnacePlan { periods: periods.iter().enumerate().map(loads).collect() });
                 }
             }
         }
-        plant.made_exact(plan)
+        plan
     }
 }
 
-/// Gives each run what it must make, and the rest to the last runs first, so that a running lot owes the least.
-fn line_plan(plant: &Plant, line: &Line, periods: &[Vec<Visit>], amount: impl Fn(usize, usize) -> f64) -> LinePlan {
-    let (limits, carries) = (LotLimits::of_line(plant, line), line.period_start == PeriodStart::Carry);
-    let start = periods[0].first().filter(|_| line.period_start != PeriodStart::Reset).map(|visit| visit.node);
-    let (mut owed, mut spare) = (start.map_or(0.0, |item| limits[item].owed_at_start), vec![0.0; limits.len()]);
-    let mut plan = LinePlan { start, periods: Vec::new() };
-    for (period, visits) in periods.iter().enumerate() {
-        let mut runs = Vec::from_iter(visits.first().filter(|_| carries).map(|first| Run {
-            item: first.node,
-            quantity: owed,
-            continued: true,
-        }));
-        for &Visit { node, lots } in visits {
-            let wanted = amount(period, node).max(0.0);
-            spare[node] = if limits[node].whole { wanted.round() } else { wanted };
-            runs.extend(std::iter::repeat_n(Run { item: node, quantity: limits[node].least, continued: false }, lots));
-        }
-        owed =
-            runs.last_mut().filter(|_| line.lots_span_periods()).map_or(0.0, |last| std::mem::take(&mut last.quantity));
-        runs.iter().for_each(|run| spare[run.item] -= run.quantity);
-        for run in runs.iter_mut().rev() {
-            let more = spare[run.item].min(limits[run.item].most - run.quantity).max(0.0);
-            (run.quantity, spare[run.item]) = (tidy(run.quantity + more), spare[run.item] - more);
-        }
-        owed = runs.last().map_or(0.0, |last| (owed - last.quantity).max(0.0));
-        // An empty run that changes nothing goes, be it a continuation or a refill.
-        let mut state = visits.first().filter(|_| line.period_start != PeriodStart::Reset).map(|first| first.node);
-        runs.retain(|run| state.replace(run.item) != Some(run.item) || run.quantity > 0.0);
-        plan.periods.push(runs);
-    }
-    plan
-}
-
-/// Takes the LP's rounding error off a quantity that has few decimals.
-pub(super) fn tidy(quantity: f64) -> f64 {
-    let near = |scale: f64, error: f64| {
-        Some((quantity * scale).round() / scale).filter(|short| (short - quantity).abs() <= error)
-    };
-    near(1e2, (2e-9 * quantity).min(1e-6)).or(near(1e6, 1e-12 * quantity)).unwrap_or(quantity)
-}
-
-fn melt(plant: &Plant, furnace: &Furnace, visits: &[Visit], amount: impl Fn(usize) -> f64) -> Vec<Load> {
-    let (mut loads, mut rooms) = (Vec::new(), Vec::new());
+/// A period's loads, with each material's castings packed into them.
+fn melt(
+    plant: &Plant,
+    furnace: &Furnace,
+    visits: &[Visit],
+    effort: Effort,
+    amount: impl Fn(usize) -> f64,
+) -> Vec<Load> {
+    let mut loads = Vec::new();
+    let mut rooms = Vec::new();
     for (at, visit) in visits.iter().enumerate() {
         let setup = at.checked_sub(1).and_then(|before| furnace.setups.get(visits[before].node, visit.node));
         for number in 0..visit.lots {
@@ -188,23 +164,28 @@ fn melt(plant: &Plant, furnace: &Furnace, visits: &[Visit], amount: impl Fn(usiz
             rooms.push(furnace.load_capacity - setup.filter(|_| number == 0).map_or(0.0, |setup| setup.time));
         }
     }
-    for material in MaterialId::all(plant.materials.len()) {
-        let own: Vec<usize> = (0..loads.len()).filter(|&at| loads[at].material == material).collect();
-        if own.is_empty() {
-            continue;
-        }
-        let castings: Vec<_> =
-            furnace.castings.iter().enumerate().filter(|(_, casting)| casting.material == material).collect();
-        let piece = |&(at, casting): &(usize, &crate::plant::Casting)| {
-            let (whole, quantity) = (plant.products[casting.product].integer, amount(at).max(0.0));
-            Piece { weight: casting.load_per_unit, quantity: if whole { quantity.round() } else { quantity }, whole }
+    let mut by_material: Vec<usize> = (0..loads.len()).collect();
+    by_material.sort_by_key(|&at| loads[at].material);
+    let materials: Vec<MaterialId> = loads.iter().map(|load| load.material).collect();
+    for own in by_material.chunk_by(|&a, &b| materials[a] == materials[b]) {
+        let castings =
+            || furnace.castings.iter().enumerate().filter(|(_, casting)| casting.material == materials[own[0]]);
+        let piece = |(at, casting): (usize, &crate::plant::Casting)| {
+            let quantity = amount(at).max(0.0);
+            match plant.products[casting.product].step() {
+                Some(step) => {
+                    Piece { weight: casting.load_per_unit * step, quantity: (quantity / step).round(), whole: true }
+                }
+                None => Piece { weight: casting.load_per_unit, quantity, whole: false },
+            }
         };
-        let packed =
-            pack(&castings.iter().map(piece).collect::<Vec<_>>(), &own.iter().map(|&at| rooms[at]).collect::<Vec<_>>());
-        for (&at, quantities) in own.iter().zip(packed) {
-            let cast =
-                castings.iter().zip(quantities).map(|((_, casting), quantity)| (casting.product, tidy(quantity)));
-            loads[at].quantities = cast.filter(|cast| cast.1 > 0.0).collect();
+        let pieces: Vec<Piece> = castings().map(piece).collect();
+        let products: Vec<_> = castings().map(|(_, casting)| casting.product).collect();
+        let own_rooms: Vec<f64> = own.iter().map(|&at| rooms[at]).collect();
+        for (&at, counts) in own.iter().zip(pack(&pieces, &own_rooms, effort)) {
+            let cast = products.iter().zip(counts).filter(|&(_, count)| count > 0.0);
+            loads[at].quantities =
+                cast.map(|(&id, count)| (id, tidy(count * plant.products[id].step().unwrap_or(1.0)))).collect();
         }
     }
     loads

@@ -46,7 +46,7 @@ fn runs_by_product(plant: &Plant) -> Vec<f64> {
         largest[casting.product] = f64::INFINITY;
     }
     let runs = |(at, needs): (usize, &Needs)| {
-        if largest[at] > 0.0 { (needs.due.iter().sum::<f64>() / largest[at]).min(possible[at]) } else { 0.0 }
+        if largest[at] > 0.0 { (needs.total() / largest[at]).min(possible[at]) } else { 0.0 }
     };
     Needs::all(plant).iter().enumerate().map(runs).collect()
 }

@@ -1,91 +1,155 @@
-//! The stock balance, which every formulation shares.
+//! The stock balance, which every model shares:
+//!
+//! ```text
+//! stock before - backlog before + made + lost  =  demand + stock - backlog.
+//! ```
 
 use lotcut_lp::Col;
 
-use super::needs::{Needs, unit_near};
+use super::needs::Needs;
+use super::rules::{self, Period, Replayed, RuleColumns, StockRows};
+use super::{Budget, Stopped};
+use crate::plant::tolerance::{LIMIT_ROUNDING, WHOLE_BOUND, stock_noise};
 use crate::plant::{Plant, ProductId};
 use crate::tree::{Column, Kind, Linear, Model, Name};
 
-/// Each product's stock and backlog at each period's end, in its [`Needs::unit`].
-#[derive(Clone, Debug)]
+/// What a model makes of one product in one period, in its [`Needs::unit`].
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Supply {
+    pub(crate) made: Linear,
+    /// An upper bound on `made`.
+    pub(crate) most: f64,
+    /// A sum of whole columns that is at least 1 where anything is made, if the model needs help with small needs.
+    pub(crate) ready: Option<Linear>,
+}
+
+impl Supply {
+    /// Adds a column of what is made, and what is at least 1 where it is positive.
+    pub(crate) fn add(&mut self, model: &Model, amount: Col, ready: impl Into<Linear>) {
+        self.made += amount;
+        self.most += model.columns[amount].upper;
+        *self.ready.get_or_insert_default() += ready;
+    }
+}
+
+/// Each product's stock, backlog and lost sales, by product and period, in its [`Needs::unit`].
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Stocks {
     pub(crate) stock: Vec<Vec<Col>>,
     pub(crate) backlog: Vec<Vec<Option<Col>>>,
+    pub(crate) lost: Vec<Vec<Option<Col>>>,
     /// The positions of the balances among the rows.
     pub(crate) balances: Vec<Vec<usize>>,
+    /// Those columns, and the ones that the rules of stock have added.
+    pub(crate) columns: RuleColumns,
 }
 
 impl Stocks {
-    /// `supply` gives what comes in for a product in a period. It must be bounded by the model's columns.
+    /// Adds the balances and the rows of every rule of stock. `supply` is by product and period.
     pub(crate) fn add(
         model: &mut Model,
         plant: &Plant,
         needs: &[Needs],
-        mut supply: impl FnMut(&mut Model, ProductId, usize) -> Linear,
-    ) -> Self {
-        let mut stocks = Self { stock: Vec::new(), backlog: Vec::new(), balances: Vec::new() };
-        for (id, product) in ProductId::all(needs.len()).zip(&plant.products) {
-            let unit = needs[id].unit;
-            let numbers = || product.demand.iter().chain(&product.min_stock).chain([&product.initial_stock]);
-            let kind =
-                if product.integer && numbers().all(|n| n.fract() == 0.0) { Kind::Implied } else { Kind::Continuous };
-            let (mut stock, mut backlog, mut balances) = (Vec::new(), Vec::new(), Vec::new());
-            let (mut carried, mut net, mut most_made) =
-                (Linear::from(product.initial_stock / unit), product.initial_stock, 0.0);
-            for period in 0..plant.periods.len() {
-                let (at, made) = ([id.index(), period], supply(model, id, period));
-                net -= product.demand[period];
-                most_made += unit
-                    * made
-                        .terms
-                        .iter()
-                        .filter(|term| term.1 > 0.0)
-                        .map(|&(col, factor)| factor * model.columns[col].upper)
-                        .sum::<f64>();
-                let column = |name, upper: f64| {
-                    let upper = if kind == Kind::Implied { (upper + 1e-6).floor() } else { upper / unit };
-                    Column { kind, ..Column::continuous(Name::new(name, &at), upper) }
-                };
-                let (floor, reach) = (product.min_stock[period], (net + most_made) * (1.0 + 1e-9));
-                let held = column("stock", product.max_stock[period].min(reach.max(floor)));
-                stock.push(model.add_column(held.lower(floor / unit).cost(product.holding_cost[period] * unit)));
-                let price = product.backlog_price(period).filter(|_| net < 0.0);
-                backlog.push(price.map(|price| model.add_column(column("backlog", -net).cost(price * unit))));
-                let left = Linear::from(stock[period]) - backlog[period];
-                balances.push(model.rows.len());
-                model.add_row(
-                    Name::new("balance", &at),
-                    (carried + made - left.clone()).equals(product.demand[period] / unit),
-                );
-                carried = left;
-            }
-            stocks.stock.push(stock);
-            stocks.backlog.push(backlog);
-            stocks.balances.push(balances);
+        supply: &[Vec<Supply>],
+        budget: &Budget,
+    ) -> Result<Self, Stopped> {
+        let mut rows = StockRows { plant, needs, supply, stocks: Self::default(), model, budget };
+        for id in ProductId::all(needs.len()) {
+            rows.add_balances(id)?;
         }
-        for (period, &room) in plant.warehouse_capacity.iter().enumerate().filter(|(_, room)| room.is_finite()) {
-            let scale = unit_near(room).recip();
-            let held: Linear =
-                stocks.stock.iter().zip(needs).map(|(stock, needs)| (stock[period], needs.unit * scale)).collect();
-            model.add_row(Name::new("warehouse", &[period]), held.at_most(room * scale));
-        }
-        stocks
+        rules::add_stock_rows(&mut rows)?;
+        Ok(rows.stocks)
     }
 
-    /// Fills in a product's columns, given what is made of it in each period.
-    pub(crate) fn encode(
-        &self,
-        plant: &Plant,
-        id: ProductId,
-        unit: f64,
-        made: impl Iterator<Item = f64>,
-        values: &mut [f64],
-    ) {
-        let (product, mut net) = (&plant.products[id], plant.products[id].initial_stock);
-        for (period, made) in made.enumerate() {
-            net += made - product.demand[period];
-            values[self.stock[id][period]] = net.max(0.0) / unit;
-            self.backlog[id][period].iter().for_each(|&col| values[col] = (-net).max(0.0) / unit);
-        }
+    /// The backlog at a period's end or the sales lost in it; a product has at most one of the two.
+    pub(crate) fn short(&self, id: ProductId, period: usize) -> Option<Col> {
+        self.backlog[id][period].or(self.lost[id][period])
     }
+}
+
+impl StockRows<'_> {
+    fn add_balances(&mut self, id: ProductId) -> Result<(), Stopped> {
+        let product = &self.plant.products[id];
+        let needs = &self.needs[id];
+        let unit = needs.unit;
+        let mut numbers = product.demand.iter().chain(&product.min_stock).chain([&product.initial_stock]);
+        let is_whole = product.step().is_some() && numbers.all(|number| (number / unit).fract() == 0.0);
+        let column = |name: Name, upper: f64| match is_whole {
+            true => Column { kind: Kind::Implied, ..Column::continuous(name, (upper / unit + WHOLE_BOUND).floor()) },
+            false => Column::continuous(name, upper / unit),
+        };
+        self.stocks.stock.push(Vec::new());
+        self.stocks.backlog.push(Vec::new());
+        self.stocks.lost.push(Vec::new());
+        self.stocks.balances.push(Vec::new());
+        let mut carried = Linear::from(product.initial_stock / unit);
+        // The stock if nothing were made, and if the most were.
+        let mut lowest = product.initial_stock;
+        let mut highest = product.initial_stock;
+        let mut turnover = product.initial_stock.abs();
+        for (period, (demand, supply)) in product.demand.iter().zip(&self.supply[id]).enumerate() {
+            let at = [id.index(), period];
+            lowest -= demand;
+            highest += unit * supply.most - demand;
+            highest = if product.lost_sale_cost.is_some() { highest.max(0.0) } else { highest };
+            turnover += demand;
+
+            let backlog_price = product.backlog_price(period).filter(|_| lowest < 0.0);
+            let forgiven = if backlog_price.is_some() { 0.0 } else { needs.forgiven[period] };
+            let least = product.min_stock[period] - forgiven;
+            let limit = product.max_stock[period];
+            let tolerated = limit + stock_noise(turnover + limit) / 2.0;
+            // An LP would use up the tolerance to no purpose, so a divisible product gets only what it cannot avoid.
+            let most =
+                if product.step().is_some() { tolerated } else { needs.resting_stock[period].clamp(limit, tolerated) };
+            let held =
+                column(Name::new("stock", &at), most.min((highest * (1.0 + LIMIT_ROUNDING)).max(least).max(0.0)));
+            let stock = self.add_column(held.lower(least / unit).cost(product.holding_cost[period] * unit), stock_in);
+            let backlog = backlog_price.map(|price| {
+                self.add_column(column(Name::new("backlog", &at), -lowest).cost(price * unit), backlog_in)
+            });
+            let lost = product.lost_sale_price(period).filter(|_| needs.due[period] > 0.0).map(|price| {
+                self.add_column(column(Name::new("lost", &at), needs.due[period]).cost(price * unit), lost_in)
+            });
+            self.stocks.stock[id].push(stock);
+            self.stocks.backlog[id].push(backlog);
+            self.stocks.lost[id].push(lost);
+            self.stocks.balances[id].push(self.model.rows.len());
+            let left = Linear::from(stock) - backlog;
+            let balance = (carried + supply.made.clone() + lost - left.clone()).equals(demand / unit);
+            self.model.add_row(Name::new("balance", &at), balance);
+            carried = left;
+            self.budget.check(self.model)?;
+        }
+        Ok(())
+    }
+
+    /// Lets a product be short in a period only if it has no stock then. An LP may otherwise hold stock back from a
+    /// customer, which pays only if some rule rewards stock.
+    pub(super) fn forbid_stock_while_short(&mut self, id: ProductId, period: Period, most_stock: f64) {
+        let Some(short) = self.stocks.short(id, period.index()) else { return };
+        let at = [id.index(), period.index()];
+        let stock = self.stocks.stock[id][period];
+        let most_stock = most_stock.min(self.model.columns[stock].upper);
+        let is_out = |plan: &Replayed, [id, period, _]: [usize; 3]| f64::from(plan.replay.stocks[id][period] <= 0.0);
+        let out = self.add_column(Column::integer(Name::new("stock_out", &at), 1.0), is_out);
+        let most_short = self.model.columns[short].upper;
+        self.model.add_row(Name::new("short_if_out", &at), Linear::from(short).at_most(Linear::from(out) * most_short));
+        self.model
+            .add_row(Name::new("no_stock_if_out", &at), (Linear::from(out) * most_stock + stock).at_most(most_stock));
+    }
+}
+
+fn stock_in(plan: &Replayed, [id, period, _]: [usize; 3]) -> f64 {
+    let stock = plan.replay.stocks[id][period];
+    let has_backlog = plan.plant.products[id].backlog_price(period).is_some();
+    (if has_backlog { stock.max(0.0) } else { stock }) / plan.needs[id].unit
+}
+
+fn backlog_in(plan: &Replayed, [id, period, _]: [usize; 3]) -> f64 {
+    (-plan.replay.stocks[id][period]).max(0.0) / plan.needs[id].unit
+}
+
+fn lost_in(plan: &Replayed, [id, period, _]: [usize; 3]) -> f64 {
+    plan.replay.lost[id][period] / plan.needs[id].unit
 }

@@ -8,7 +8,8 @@ use rand::Rng;
 use super::construction::construct;
 use super::draft::Draft;
 use super::moves::Mover;
-use crate::formulation::{Sequences, Walks};
+use crate::formulation::{Budget, Sequences, Walks};
+use crate::plant::tolerance::SAME_COST;
 use crate::tree::{Attempt, Heuristic, Timing};
 
 /// A cycle begins between these temperatures and ends at the last, as shares of what a lot costs in the plan.
@@ -35,10 +36,12 @@ pub(super) struct Chain {
 }
 
 impl Chain {
-    pub(super) fn new(walks: &Walks) -> Self {
-        let mut draft = Draft::new(&walks.plant, &walks.needs);
+    /// `None` if the search is stopped while the sizing LP is built.
+    pub(super) fn new(attempt: &Attempt<Walks>) -> Option<Self> {
+        let walks = attempt.formulation();
+        let mut draft = Draft::new(&walks.plant, &walks.needs, &Budget::new(attempt.clock(), usize::MAX)).ok()?;
         draft.sizing.set_strictness(STRICTNESS.0);
-        Self { draft, best: Sequences::default(), best_cost: f64::INFINITY, unoffered: false, reported: 0 }
+        Some(Self { draft, best: Sequences::default(), best_cost: f64::INFINITY, unoffered: false, reported: 0 })
     }
 
     /// Begins again from these sequences.
@@ -51,7 +54,7 @@ impl Chain {
 
     fn note(&mut self, incumbent: f64) {
         let cost = self.draft.cost();
-        if cost < self.best_cost.min(incumbent) - 1e-9 * cost && self.draft.is_feasible() {
+        if cost < self.best_cost.min(incumbent) - SAME_COST * cost && self.draft.is_feasible() {
             self.best.0.clone_from(&self.draft.sequences.0);
             (self.best_cost, self.unoffered) = (cost, true);
         }
@@ -60,7 +63,8 @@ impl Chain {
     /// Tries one move.
     pub(super) fn step(&mut self, attempt: &mut Attempt<Walks>, temperature: f64) {
         let plant = &attempt.formulation().plant;
-        let threshold = self.draft.cost() * (1.0 + 1e-10) - temperature * (1.0 - attempt.random().random::<f64>()).ln();
+        let threshold =
+            self.draft.cost() * (1.0 + SAME_COST / 10.0) - temperature * (1.0 - attempt.random().random::<f64>()).ln();
         if !(Mover { plant, draft: &mut self.draft, random: attempt.random() }).propose() {
             self.draft.undo();
         } else if self.draft.keep_below(plant, threshold) {
@@ -142,7 +146,7 @@ impl Annealing {
 fn unavoidable(walks: &Walks) -> f64 {
     let of_product = |(needs, sources): (&crate::formulation::Needs, &Vec<Vec<crate::formulation::Source>>)| {
         let cheapest = sources.iter().flatten().map(|source| walks.model.columns[source.amount].cost).reduce(f64::min);
-        cheapest.unwrap_or(0.0) * needs.due.iter().sum::<f64>() / needs.unit
+        cheapest.unwrap_or(0.0) * needs.total() / needs.unit
     };
     walks.needs.iter().zip(&walks.sources).map(of_product).sum()
 }
@@ -161,10 +165,10 @@ impl Heuristic<Walks> for Annealing {
     }
 
     fn run(&mut self, attempt: &mut Attempt<Walks>) {
-        let mut chain = self.chain.take().unwrap_or_else(|| Chain::new(attempt.formulation()));
+        let Some(mut chain) = self.chain.take().or_else(|| Chain::new(attempt)) else { return };
         let first_plan = attempt.incumbent().is_none();
         while attempt.budget() > 0 {
-            if first_plan && chain.unoffered || self.moves.is_multiple_of(64) && attempt.must_stop() {
+            if first_plan && chain.unoffered || attempt.must_stop() {
                 break;
             }
             if self.moves >= self.length {

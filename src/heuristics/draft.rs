@@ -4,11 +4,16 @@ use lotcut_lp::Limits;
 
 use super::ordering::{Ends, Orderer, Prices, Tariff};
 use super::sizing::Sizing;
-use crate::formulation::{Machine, Needs, Sequences, Visit};
-use crate::plant::{PeriodStart, Plan, Plant, Repeats};
+use crate::formulation::{Budget, Layout, Machine, Needs, Sequences, Stopped, Visit};
+use crate::plant::tolerance::SAME_COST;
+use crate::plant::{Plan, Plant};
 
-/// Breaking a rule of the sequences costs this many usual lots.
+/// A forbidden setup, or one unit of breaking a rule that no amounts can mend, costs this many usual lots.
 const FORBIDDEN: f64 = 1e5;
+/// A move whose LP needs more pivots than this is given up.
+const MOST_PIVOTS: u64 = 1000;
+/// A unit of time is worth at least this share of a lot's price over a whole period, which breaks ties in setup cost.
+const LEAST_TIME_PRICE: f64 = 1e-4;
 
 /// What one period's sequence costs by itself.
 #[derive(Clone, Copy, Debug, Default)]
@@ -36,13 +41,13 @@ pub(super) struct Draft {
     pub(super) node_of: Vec<Vec<Option<usize>>>,
     prices: Vec<Prices>,
     tallies: Vec<Vec<Tally>>,
+    /// With the price of each rule that the sequences alone break.
     setup_cost: f64,
     sizing_cost: f64,
     /// The first `edited` are in use; the others keep their buffers.
     edits: Vec<Edit>,
     edited: usize,
     orderer: Orderer,
-    seen: Vec<bool>,
     own_work: u64,
 }
 
@@ -58,13 +63,13 @@ fn usual_lot_price(plant: &Plant, needs: &[Needs]) -> f64 {
         .products
         .iter()
         .zip(needs)
-        .map(|(product, needs)| product.holding_cost[0] * needs.useful(0) / needs.due.len() as f64);
+        .map(|(product, needs)| product.holding_cost[0] * needs.total() / needs.due.len() as f64);
     Some(mean(setups.collect()) + mean(stock.collect())).filter(|&price| price > 0.0).unwrap_or(1.0)
 }
 
 impl Draft {
     /// One with no sequences yet: `load` some.
-    pub(super) fn new(plant: &Plant, needs: &[Needs]) -> Self {
+    pub(super) fn new(plant: &Plant, needs: &[Needs], budget: &Budget) -> Result<Self, Stopped> {
         let lot_price = usual_lot_price(plant, needs);
         let node_of = |machine: Machine| {
             let mut nodes = vec![None; needs.len()];
@@ -79,8 +84,8 @@ impl Draft {
             nodes
         };
         let (machines, periods) = (Machine::all(plant).count(), plant.periods.len());
-        let sizing = Sizing::new(plant, needs, lot_price);
-        Self {
+        let sizing = Sizing::new(plant, needs, lot_price, budget)?;
+        Ok(Self {
             sequences: Sequences(vec![vec![Vec::new(); periods]; machines]),
             own_work: 300 * sizing.lp.columns() as u64,
             sizing,
@@ -93,8 +98,7 @@ impl Draft {
             edits: Vec::new(),
             edited: 0,
             orderer: Orderer::default(),
-            seen: vec![false; Machine::all(plant).map(Machine::nodes).max().unwrap_or(0)],
-        }
+        })
     }
 
     /// With the price of each rule that it breaks. Amounts that must be whole are not, so a plan may cost more.
@@ -127,12 +131,13 @@ impl Draft {
             Machine::Furnace(furnace, _) => furnace.load_capacity,
         };
         let worth = if self.sizing_cost.is_finite() { self.sizing.time_price(number, period) } else { 0.0 };
-        machine.time_cost(period) + worth + if room > 0.0 { 1e-4 * self.lot_price / room } else { 0.0 }
+        machine.time_cost(period) + worth + if room > 0.0 { LEAST_TIME_PRICE * self.lot_price / room } else { 0.0 }
     }
 
     pub(super) fn ends(plant: &Plant, machine: usize, period: usize) -> Ends {
         let linked = !Machine::of(plant, machine).resets();
-        Ends { first: linked, last: linked && period + 1 < plant.periods.len() }
+        let is_cyclic = plant.lines.get(machine).is_some_and(|line| line.cyclic);
+        Ends { first: linked, last: linked && (period + 1 < plant.periods.len() || is_cyclic) }
     }
 
     /// A period's visits, to change. The next period must then be made to open as this one closes.
@@ -160,6 +165,9 @@ impl Draft {
         for (machine, periods) in sequences.0.iter().enumerate() {
             for (period, visits) in periods.iter().enumerate() {
                 let (mut new, old) = (visits.clone(), std::mem::take(&mut self.sequences.0[machine][period]));
+                if period + 1 == periods.len() && plant.lines.get(machine).is_some_and(|line| line.cyclic) {
+                    close_with(&mut new, periods[0][0].node);
+                }
                 if reorder {
                     let tariff = self.prices[machine].at(self.time_price(plant, machine, period));
                     self.own_work += self.orderer.improve(tariff, &mut new, &[], Self::ends(plant, machine, period));
@@ -171,8 +179,17 @@ impl Draft {
                 self.sizing.change(plant, machine, period, &old, &self.sequences.0[machine][period], tally.time);
             }
         }
-        self.setup_cost = self.tallies.iter().flatten().map(|tally| tally.cost).sum();
+        self.setup_cost = self.sum_setup_cost();
         self.resolve(limits)
+    }
+
+    fn sum_setup_cost(&mut self) -> f64 {
+        self.tallies.iter().flatten().map(|tally| tally.cost).sum::<f64>() + self.penalty()
+    }
+
+    /// The price of the rules that the sequences break whatever the amounts, forbidden setups aside.
+    fn penalty(&mut self) -> f64 {
+        self.sizing.excess() * FORBIDDEN * self.lot_price
     }
 
     pub(super) fn resolve(&mut self, limits: &Limits) -> bool {
@@ -197,33 +214,25 @@ impl Draft {
     fn tally(&mut self, plant: &Plant, number: usize, period: usize) -> Tally {
         let (machine, visits, prices) =
             (Machine::of(plant, number), &self.sequences.0[number][period], &self.prices[number]);
-        let (mut tally, mut lots) = (Tally::default(), 0);
+        let mut tally = Tally::default();
         for (at, visit) in visits.iter().enumerate() {
             let refills = (visit.lots - usize::from(at > 0 || machine.resets())) as f64;
             let (change, refill) = (
-                if at > 0 { prices.get(visits[at - 1].node, visit.node) } else { Default::default() },
+                if at > 0 { prices.get(visits[at - 1].node, visit.node) } else { prices.start(visit.node) },
                 prices.get(visit.node, visit.node),
             );
             tally.cost += change.cost + refills * refill.cost;
             tally.time += change.time + refills * refill.time;
-            lots += visit.lots;
         }
-        if let Machine::Line(line) = machine {
-            let exempt = usize::from(line.repeats == Repeats::Return && line.period_start != PeriodStart::Reset);
-            let counted = if line.repeats == Repeats::Any { &[] } else { &visits[exempt.min(visits.len())..] };
-            let repeats = counted.iter().filter(|visit| std::mem::replace(&mut self.seen[visit.node], true)).count();
-            counted.iter().for_each(|visit| self.seen[visit.node] = false);
-            let too_few = line.min_changeovers[period].saturating_sub(visits.len().saturating_sub(1));
-            let broken = (repeats + too_few) as f64 + (lots as f64 - line.max_lots[period]).max(0.0);
-            tally.cost += line.time_cost[period] * tally.time + broken * FORBIDDEN * self.lot_price;
-        }
+        tally.cost += machine.time_cost(period) * tally.time;
         self.own_work += 50 + 20 * visits.len() as u64;
         tally
     }
 
     /// Keeps the edits if the draft then costs less than `threshold`, and undoes them otherwise.
     pub(super) fn keep_below(&mut self, plant: &Plant, threshold: f64) -> bool {
-        let (mut setup_cost, mut differs) = (self.setup_cost, false);
+        let mut setup_cost = self.setup_cost - self.penalty();
+        let mut differs = false;
         for at in 0..self.edited {
             let (machine, period) = (self.edits[at].machine, self.edits[at].period);
             let mut visits = std::mem::take(&mut self.sequences.0[machine][period]);
@@ -245,14 +254,20 @@ impl Draft {
                 tally.time,
             );
         }
+        setup_cost += self.penalty();
         let mut limits = Limits::default();
-        (limits.cutoff, limits.iterations) = (threshold - setup_cost, 1000);
+        (limits.cutoff, limits.iterations) = (threshold - setup_cost, MOST_PIVOTS);
         self.own_work += 300;
         if differs && limits.cutoff > 0.0 && self.sizing_cost + self.sizing.least_change() < limits.cutoff {
             if let Some(sizing_cost) = self.sizing.solve(&limits) {
                 self.edits[..self.edited].iter().for_each(|edit| self.tallies[edit.machine][edit.period] = edit.tally);
                 // Summed afresh, as the price of a broken rule would leave its rounding error behind.
-                self.setup_cost = self.tallies.iter().flatten().map(|tally| tally.cost).sum();
+                self.setup_cost = self.sum_setup_cost();
+                debug_assert!(
+                    (self.setup_cost - setup_cost).abs() <= SAME_COST * (setup_cost + FORBIDDEN * self.lot_price),
+                    "the move's predicted setup cost {setup_cost} is really {}",
+                    self.setup_cost
+                );
                 (self.sizing_cost, self.edited) = (sizing_cost, 0);
                 self.sizing.save();
                 return true;
@@ -273,9 +288,25 @@ impl Draft {
     /// The plan of these sequences, with amounts made whole where they must be.
     pub(super) fn plan(&mut self, plant: &Plant, limits: &Limits) -> Plan {
         self.sizing.make_whole(limits);
-        let plan = self.sequences.plan(plant, |machine, period, made| self.sizing.amount(machine, period, made));
+        let opens_with_setup = |line: usize, period: usize| {
+            self.visits(line, period)
+                .first()
+                .is_some_and(|first| self.sizing.opens_with_setup(line, period, first.node))
+        };
+        let layout = Layout { opens_with_setup: &opens_with_setup, ..Layout::default() };
+        let plan =
+            self.sequences.plan(plant, |machine, period, made| self.sizing.amount(machine, period, made), &layout);
         self.sizing.restore();
         self.own_work += 100 * self.sizing.lp.columns() as u64;
         plan
+    }
+}
+
+/// Makes a period close with `node`: moves its last visit to the end, or adds one.
+pub(super) fn close_with(visits: &mut Vec<Visit>, node: usize) {
+    if visits.last().is_none_or(|last| last.node != node) {
+        let own = visits.iter().rposition(|visit| visit.node == node).filter(|&at| at > 0);
+        let moved = own.map_or(Visit { node, lots: 1 }, |at| visits.remove(at));
+        visits.push(moved);
     }
 }

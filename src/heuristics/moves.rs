@@ -3,7 +3,7 @@
 
 use rand::Rng;
 
-use super::draft::Draft;
+use super::draft::{Draft, close_with};
 use super::ordering::Ends;
 use crate::formulation::{Machine, Visit};
 use crate::plant::{PeriodStart, Plant, Repeats};
@@ -207,10 +207,7 @@ impl<R: Rng> Mover<'_, R> {
             self.reopen(slot, node);
             return Some(());
         }
-        let own = self.visits(slot).iter().rposition(|visit| visit.node == node).filter(|&at| at > 0);
-        let visits = self.draft.edit(slot.machine, slot.period);
-        let moved = own.map_or(Visit { node, lots: 1 }, |at| visits.remove(at));
-        visits.push(moved);
+        close_with(self.draft.edit(slot.machine, slot.period), node);
         Some(())
     }
 
@@ -252,7 +249,8 @@ impl<R: Rng> Mover<'_, R> {
         }
     }
 
-    /// Gives each edited furnace period its number of loads again, and has each period open as the last one closes.
+    /// Gives each edited furnace period its number of loads again, has each period open as the one before it closes,
+    /// and has a cyclic line end as it opens.
     fn mend(&mut self) -> bool {
         let mut at = 0;
         while let Some((machine, period)) = self.draft.edited(at) {
@@ -269,6 +267,13 @@ impl<R: Rng> Mover<'_, R> {
                     break;
                 }
                 self.reopen(slot, closing);
+            }
+            if self.plant.lines.get(machine).is_some_and(|line| line.cyclic) {
+                let last = self.plant.periods.len() - 1;
+                let opening = self.draft.visits(machine, 0)[0].node;
+                if self.draft.visits(machine, last).last().is_some_and(|closing| closing.node != opening) {
+                    close_with(self.draft.edit(machine, last), opening);
+                }
             }
             at += 1;
         }

@@ -4,11 +4,12 @@
 
 use crate::formulation::{Machine, Visit};
 use crate::plant::Setup;
+use crate::plant::tolerance::USED_UP;
 
 /// A machine's setups, with a price on the forbidden ones.
 #[derive(Clone, Debug)]
 pub(super) struct Prices {
-    /// One more than the nodes: the last is a free start or end.
+    /// One more than the nodes: the last stands for the start or the end of a period that is linked to no other.
     size: usize,
     table: Vec<Setup>,
 }
@@ -16,9 +17,10 @@ pub(super) struct Prices {
 impl Prices {
     pub(super) fn new(machine: Machine, forbidden: f64) -> Self {
         let size = machine.nodes() + 1;
-        let setup = |(from, to): (usize, usize)| match from.max(to) + 1 == size {
-            true => Setup::default(),
-            false => machine.setup(from, to).unwrap_or(Setup { time: 0.0, cost: forbidden }),
+        let setup = |(from, to): (usize, usize)| match (from + 1 == size, to + 1 == size) {
+            (_, true) => Setup::default(),
+            (true, false) => machine.start(to),
+            (false, false) => machine.setup(from, to).unwrap_or(Setup { time: 0.0, cost: forbidden }),
         };
         Self { size, table: (0..size * size).map(|at| setup((at / size, at % size))).collect() }
     }
@@ -26,6 +28,11 @@ impl Prices {
     #[inline]
     pub(super) fn get(&self, from: usize, to: usize) -> Setup {
         self.table[from * self.size + to]
+    }
+
+    /// The setup of a period's first visit, where periods start afresh.
+    pub(super) fn start(&self, node: usize) -> Setup {
+        self.get(self.size - 1, node)
     }
 
     /// With a unit of time at this price.
@@ -162,7 +169,7 @@ fn best_exchange(tariff: Tariff, tour: &[Place], work: &mut u64) -> Option<(usiz
             for last in middle + 1..size {
                 let third = arc(last, last + 1);
                 let total = gain + second + third - arc(last, 1) - arc(middle, last + 1);
-                if total > most && total > 1e-12 * (first + second + third) {
+                if total > most && total > USED_UP * (first + second + third) {
                     (best, most) = (Some((middle, last)), total);
                 }
             }

@@ -32,7 +32,12 @@ impl Heuristic<Walks> for Patching {
 
     fn run(&mut self, attempt: &mut Attempt<Walks>) {
         let Some(point) = attempt.point() else { return };
-        let chain = self.chain.get_or_insert_with(|| Chain::new(point.formulation));
+        if self.chain.is_none() {
+            self.chain = Chain::new(attempt);
+        }
+        let Some(chain) = self.chain.as_mut().filter(|_| !point.formulation.has_too_many_lots(point.values)) else {
+            return;
+        };
         let threshold = attempt.random().random_range(0.25..0.6);
         let sequences = patch(&point, &chain.draft, threshold);
         attempt.spend(3 * point.values.len() as u64);

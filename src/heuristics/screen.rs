@@ -36,7 +36,7 @@ pub(super) struct Screen {
     /// By product, whether its stages have the LP's present solution.
     current: Vec<bool>,
     /// By column, the product and period of an output.
-    places: Vec<(ProductId, usize)>,
+    places: Vec<Option<(ProductId, usize)>>,
     /// The outputs that close, and those that open with their reduced costs.
     changes: Vec<(ProductId, usize, Option<f64>)>,
     supplies: Vec<Supply>,
@@ -52,10 +52,10 @@ impl Screen {
         bought: &[Vec<Option<Col>>],
     ) -> Self {
         let columns = outputs.iter().flatten().flatten().map(|col| col.index() + 1).max().unwrap_or(0);
-        let (mut stages, mut places) = (Vec::new(), vec![(ProductId::new(0), 0); columns]);
+        let (mut stages, mut places) = (Vec::new(), vec![None; columns]);
         for (id, needs) in ProductId::all(needs.len()).zip(needs) {
             let stage = |period: usize| {
-                outputs[id][period].iter().for_each(|&col| places[col] = (id, period));
+                outputs[id][period].iter().for_each(|&col| places[col] = Some((id, period)));
                 Stage {
                     need: needs.due[period] / needs.unit,
                     outputs: outputs[id][period].clone(),
@@ -76,16 +76,16 @@ impl Screen {
     }
 
     /// Notes a column's new bounds, and returns what they are worth apart from the paths.
-    pub(super) fn note(&mut self, lp: &Simplex, col: Col, lower: f64, upper: f64, is_output: bool) -> f64 {
+    pub(super) fn note(&mut self, lp: &Simplex, col: Col, lower: f64, upper: f64) -> f64 {
         let (rate, was_open) = (lp.reduced_cost(col), lp.bounds(col).1 > 0.0);
-        if is_output && was_open != (upper > 0.0) {
-            let (product, period) = self.places[col];
+        if let Some(&Some((product, period))) = self.places.get(col.index()).filter(|_| was_open != (upper > 0.0)) {
             self.changes.push((product, period, (!was_open).then_some(rate.min(0.0))));
             if rate < 0.0 && !was_open {
                 return 0.0;
             }
         }
-        rate * (if rate > 0.0 { lower } else { upper } - lp.value(col))
+        let best = if rate > 0.0 { lower } else { upper };
+        if best.is_finite() { rate * (best - lp.value(col)) } else { 0.0 }
     }
 
     /// What the outputs noted since the last call add to the paths of their products.
@@ -138,7 +138,7 @@ mod tests {
     use rand::SeedableRng;
     use rand_xoshiro::Xoshiro256PlusPlus;
 
-    use crate::formulation::Needs;
+    use crate::formulation::{Budget, Needs};
     use crate::heuristics::{construction::construct, draft::Draft, moves::Mover};
     use crate::plant::Plant;
 
@@ -147,7 +147,8 @@ mod tests {
         for name in ["clsd-15x5-2lines", "drinks-4", "feed-carry", "foundry-10-100-50", "shortcut-10-tight-never"] {
             let plant = Plant::load(format!("{}/instances/{name}.json", env!("CARGO_MANIFEST_DIR"))).unwrap();
             let needs = Needs::all(&plant);
-            let (mut draft, mut random) = (Draft::new(&plant, &needs), Xoshiro256PlusPlus::seed_from_u64(0));
+            let (mut draft, mut random) =
+                (Draft::new(&plant, &needs, &Budget::unlimited()).unwrap(), Xoshiro256PlusPlus::seed_from_u64(0));
             assert!(draft.load(&plant, &construct(&plant, &needs, &draft), true, &Limits::default()));
             let mut compared = 0;
             for _ in 0..1000 {

@@ -6,12 +6,12 @@ use std::sync::Arc;
 use lotcut_lp::mps::{self, Layout};
 use rustc_hash::FxHashMap;
 
-use super::{Method, Settings, Unsupported};
+use super::{Settings, Unsupported};
 use crate::cuts::{Batches, Intervals, Subtours};
-use crate::formulation::Needs;
-use crate::formulation::papers::Stated;
+use crate::formulation::{Budget, Needs};
+use crate::papers::{Method, Stated};
 use crate::plant::Plant;
-use crate::tree::{Constraint, Formulation, Kind, Options, Plugins, Search};
+use crate::tree::{Clock, Constraint, Formulation, Kind, Options, Plugins, Search};
 
 /// With these off the root knows no plan and drops none, so its cuts hold for the whole model.
 const REDUCTIONS: [&str; 7] = ["substitution", "presolve", "restarts", "reduced-cost-fixing", "diving", "rens", "rins"];
@@ -37,7 +37,10 @@ impl Export {
         if approach.method() != Method::Tree {
             return Err(approach.refusal("a file holds a formulation, and no method"));
         }
-        let stated = approach.check().and_then(|()| approach.state(plant)).map_err(|cause| approach.refusal(cause))?;
+        // Writing a file has no time limit.
+        let budget = Budget::new(&Clock::start(None, Arc::default()), settings.memory_limit);
+        let stated =
+            approach.check().and_then(|()| approach.state(plant, &budget)).map_err(|cause| approach.refusal(cause))?;
         let mut caveats = Vec::from_iter(
             stated
                 .restriction

@@ -1,23 +1,23 @@
 //! Ways to solve a plant.
 
-mod approach;
 mod export;
-mod papers;
 mod program;
 mod tree;
+mod user_rule;
 mod watcher;
 
-use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use crate::formulation::{Walks, check_plan_size};
+use crate::papers::{self, Approach};
 use crate::plant::{Plan, Plant, Solution};
 use crate::tree::{BranchingRule, Clock, Controls, Heuristic, LazyConstraint, Observer, Options, Plugins, Separator};
-pub use approach::{Approach, FirstStep, FormulationKind, Method, Stages, SubtourRows};
 pub use export::Export;
 pub use program::{ProgramSolution, ProgramStatus, solve_program};
-use watcher::Watcher;
+use user_rule::UserRule;
+use watcher::{History, Watcher};
 
 /// The limits and choices of a search.
 #[derive(Clone, Debug)]
@@ -93,18 +93,22 @@ pub struct Progress {
     pub bound: Option<f64>,
 }
 
-/// The search cannot be done as asked: the method cannot model a rule of the plant, a control names nothing, or the
-/// plan given to [`Solver::check_against`] was excluded.
+/// The search cannot be done as asked: the method cannot model a rule of the plant, a control names nothing, a
+/// lazy constraint cannot be kept exactly, or the plan given to [`Solver::check_against`] was excluded.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{0}")]
 pub struct Unsupported(pub(crate) String);
 
+impl Approach {
+    /// The error for `cause`, which says what is in the way.
+    fn refusal(&self, cause: impl std::fmt::Display) -> Unsupported {
+        Unsupported(format!("formulation {} with method {} is refused: {cause}", self.formulation(), self.method()))
+    }
+}
+
 /// Refuses a plant that has been made invalid through its public fields, or whose plan would be too long.
 fn check_plant(plant: &Plant) -> Result<(), Unsupported> {
     plant.validate().map_err(|error| Unsupported(error.to_string()))?;
-    if let Some(rule) = plant.further_rules().first() {
-        return Err(Unsupported(format!("the solver cannot keep the rule `{rule}`")));
-    }
     check_plan_size(plant).map_err(Unsupported)
 }
 
@@ -116,6 +120,8 @@ pub struct Solver<'a> {
     start: Option<Plan>,
     witness: Option<Plan>,
     plugins: Plugins<'a, Walks>,
+    /// Why a lazy constraint of the user's cannot be kept exactly, once one has shown that.
+    rule_fault: Arc<OnceLock<String>>,
     observers: Vec<Box<dyn Observer<Plan> + 'a>>,
 }
 
@@ -123,7 +129,16 @@ impl<'a> Solver<'a> {
     /// A search of `plant`.
     pub fn new(plant: &'a Plant, settings: Settings) -> Self {
         let (stop, plugins) = (Arc::default(), Plugins::default());
-        Self { plant, settings, stop, start: None, witness: None, plugins, observers: Vec::new() }
+        Self {
+            plant,
+            settings,
+            stop,
+            start: None,
+            witness: None,
+            plugins,
+            rule_fault: Arc::default(),
+            observers: Vec::new(),
+        }
     }
 
     /// Stops the search, with the best plan so far, soon after `flag` is set.
@@ -163,8 +178,11 @@ impl<'a> Solver<'a> {
     }
 
     /// Adds a rule of your own to the problem. The status and the bound are then those of the plant with that rule.
+    ///
+    /// The model then holds every setup, and every plan with up to 1,000 refills and revisits of a product in a period.
+    /// The search fails if the rule rewards making more of a product that takes no time, as nothing bounds that.
     pub fn lazy_constraint(mut self, constraint: impl LazyConstraint<Walks> + Clone + Sync + 'a) -> Self {
-        self.plugins.add_lazy(constraint);
+        self.plugins.add_lazy(UserRule { constraint, fault: Arc::clone(&self.rule_fault) });
         self
     }
 
@@ -195,11 +213,31 @@ impl<'a> Solver<'a> {
     }
 
     /// Runs the search.
+    ///
+    /// # Errors
+    /// A plant that is not valid or whose plan would be too long, and each cause that [`Unsupported`] lists.
     pub fn solve(self) -> Result<Solution, Unsupported> {
         let options = self.settings.options(Arc::clone(&self.stop));
         check_plant(self.plant)?;
         let approach = &self.settings.approach;
         approach.check().map_err(|cause| approach.refusal(cause))?;
-        if approach.is_walk_tree() { tree::solve(self, options) } else { papers::solve(self, options) }
+        if approach.is_walk_tree() { tree::solve(self, options) } else { self.solve_baseline(options) }
+    }
+
+    fn solve_baseline(mut self, options: Options) -> Result<Solution, Unsupported> {
+        let approach = &self.settings.approach;
+        if !self.plugins.is_empty() || self.witness.is_some() {
+            return Err(
+                approach.refusal("plug-ins and the check against a plan need the formulation walk and the method tree")
+            );
+        }
+        // Listing the controls refuses one that names nothing.
+        self.controls()?;
+        let history = History::default();
+        self.observers.push(history.observer());
+        let mut solution = papers::solve(self.plant, approach, options, self.start, &mut self.observers)
+            .map_err(|cause| approach.refusal(cause))?;
+        history.integrate(&mut solution.statistics, solution.objective, solution.seconds);
+        Ok(solution)
     }
 }

@@ -6,17 +6,17 @@
 use super::watcher::History;
 use super::{Solver, Unsupported};
 use crate::cuts::{Batches, Intervals, Subtours};
-use crate::formulation::{Sequences, Shape, Walks, floor};
+use crate::formulation::{Budget, Sequences, Shape, Walks, wagner_whitin_bound};
 use crate::heuristics::{Annealing, FixAndOptimise, Neighbourhood, Patching, RelaxAndFix};
-use crate::plant::{Plan, Solution, Status};
-use crate::tree::{Ending, Formulation, Options, Outcome, Plugins, Search, Statistics};
+use crate::plant::{Plan, Plant, Solution, Status};
+use crate::tree::{Ending, Formulation, Options, Plugins, Search, Statistics};
 
 /// The parts of the model that are only on or off, and what each does.
 const SWITCHES: [(&str, &str); 4] = [
     ("shares", "model lot sizing in facility-location form"),
     ("dominance", "let only those products recur that can be shortcuts"),
     ("totals", "branch on how many visits a period has, and on how many lines make a product"),
-    ("floor", "start from the bound of each product on its own"),
+    ("floor", "start from the Wagner-Whitin bound of each product on its own"),
 ];
 
 /// The walk model's own plug-ins.
@@ -48,36 +48,64 @@ pub(super) fn list_controls(solver: &Solver) -> Result<Vec<(String, String, Stri
         .map_err(|error| Unsupported(error.to_string()))
 }
 
-fn first_shape(solver: &Solver) -> Shape {
+fn first_shape(solver: &Solver, options: &Options) -> Shape {
     let controls = &solver.settings.controls;
-    // A rule that the model does not know may reward a detour.
+    // A user's rule may reward a detour or a surplus, and any plug-in may ask for any setup.
+    let has_rule = !solver.plugins.lazy.is_empty();
+    let usual = Shape::new();
     let shape = Shape {
         shares: controls.is_on("shares"),
-        dominance: controls.is_on("dominance") && solver.plugins.lazy.is_empty(),
+        dominance: controls.is_on("dominance") && !has_rule,
         totals: controls.is_on("totals"),
-        ..Shape::new()
+        arcs: if solver.plugins.is_empty() { usual.arcs } else { Shape::ALL_ARCS },
+        all_plans: has_rule,
+        ..usual
     };
-    let has_detour = |plan: &Plan| {
-        let walks = Walks::new(solver.plant, shape.clone());
-        walks.model.first_broken(&walks.encode(plan)).is_some()
+    let is_left_out = |plan: &Plan, shape: &Shape| {
+        let walks = Walks::new(solver.plant, shape.clone(), &Budget::new(&options.clock, options.memory));
+        walks.is_ok_and(|walks| walks.model.first_broken(&walks.encode(plan)).is_some())
     };
-    Shape { dominance: shape.dominance && !solver.witness.as_ref().is_some_and(has_detour), ..shape }
+    // The plan to check against may have a detour or a surplus too.
+    let Some(plan) = solver.witness.as_ref().filter(|plan| is_left_out(plan, &shape)) else { return shape };
+    let with_detours = Shape { dominance: false, ..shape };
+    Shape { all_plans: has_rule || is_left_out(plan, &with_detours), ..with_detours }
 }
 
-pub(super) fn solve(mut solver: Solver, mut options: Options) -> Result<Solution, Unsupported> {
-    let (plant, history) = (solver.plant, History::default());
-    if solver.witness.as_ref().is_some_and(|plan| !plant.replay(plan).is_valid()) {
+/// The plan to check against, with its stocks as exact as the solver's own.
+fn exact_witness(plant: &Plant, plan: Plan) -> Result<Plan, Unsupported> {
+    if !plant.replay(&plan).is_valid() {
         return Err(Unsupported(
             "the plan to check against is not valid; `lotcut check` lists what it breaks".to_owned(),
         ));
     }
+    let plan = plant.made_exact(plan);
+    let cause = "the plan to check against keeps its stocks' limits only as closely as `lotcut check` asks, and the search \
+                 speaks of plans that keep them to 1e-9 of the demand; use one that the solver wrote";
+    plant.exact_cost(&plan).map(|_| plan).ok_or_else(|| Unsupported(cause.to_owned()))
+}
+
+/// What is known where the time or the memory ran out before the model was built.
+fn without_a_search(solver: &Solver, start: Option<Plan>, bound: f64) -> (Ending, Option<(Plan, f64)>, f64) {
+    let start = start.filter(|_| solver.plugins.lazy.is_empty()).map(|plan| solver.plant.made_exact(plan));
+    let best = start.and_then(|plan| solver.plant.exact_cost(&plan).map(|cost| (plan, cost)));
+    let bound = best.as_ref().map_or(bound, |&(_, cost)| bound.min(cost));
+    (Ending::Limit, best, bound)
+}
+
+pub(super) fn solve(mut solver: Solver, mut options: Options) -> Result<Solution, Unsupported> {
+    let (plant, history) = (solver.plant, History::default());
+    solver.witness = solver.witness.take().map(|plan| exact_witness(plant, plan)).transpose()?;
     solver.observers.push(history.observer());
-    let (mut shape, mut statistics) = (first_shape(&solver), Statistics::default());
+    let (mut shape, mut statistics) = (first_shape(&solver, &options), Statistics::default());
     let (mut best, mut bound) =
-        (solver.start.clone(), if options.controls.is_on("floor") { floor(plant).max(0.0) } else { 0.0 });
+        (solver.start.clone(), if options.controls.is_on("floor") { wagner_whitin_bound(plant).max(0.0) } else { 0.0 });
     let mut may_refine = true;
-    let outcome = loop {
-        let walks = Walks::new(plant, shape.clone());
+    let (ending, best, bound) = loop {
+        let budget = Budget::new(&options.clock, options.memory);
+        let Ok(walks) = Walks::new(plant, shape.clone(), &budget) else {
+            statistics.memory = statistics.memory.max(budget.stopped_at().unwrap_or(0) as u64);
+            break without_a_search(&solver, best, bound);
+        };
         let mut search = Search::new(&walks, all_plugins(&solver), &options);
         search.check_controls(&SWITCHES.map(|switch| switch.0)).map_err(|error| Unsupported(error.to_string()))?;
         (search.starts, search.bound, search.witness) = (Vec::from_iter(best), bound, solver.witness.clone());
@@ -87,7 +115,7 @@ pub(super) fn solve(mut solver: Solver, mut options: Options) -> Result<Solution
         options.work = options.work.saturating_sub(outcome.statistics.work);
         options.nodes = options.nodes.saturating_sub(outcome.statistics.nodes);
         if outcome.ending != Ending::Unresolved || !ended_early {
-            break outcome;
+            break (outcome.ending, outcome.best, outcome.bound);
         }
         match outcome.unresolved.and_then(|point| walks.refined(&point)) {
             Some(refined) => shape = refined,
@@ -95,7 +123,9 @@ pub(super) fn solve(mut solver: Solver, mut options: Options) -> Result<Solution
         }
         (best, bound, solver.start) = (outcome.best.map(|best| best.0), outcome.bound, None);
     };
-    let Outcome { ending, best, bound, .. } = outcome;
+    if let Some(fault) = solver.rule_fault.get() {
+        return Err(Unsupported(fault.clone()));
+    }
     let status = match (ending, &best) {
         (Ending::Fault(fault), _) => return Err(Unsupported(fault)),
         (Ending::Optimal, _) => Status::Optimal,

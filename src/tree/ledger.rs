@@ -81,6 +81,7 @@ impl<F: Formulation> Ledger<F> {
         source: Family,
     ) -> Option<f64> {
         let formulation = charter.formulation;
+        let plan = formulation.finish(plan);
         let cost = formulation.replay(&plan)?;
         self.work += 2000;
         if cost >= self.cost() - 1e-10 * cost.abs() {

@@ -29,6 +29,12 @@ pub trait Formulation: Send + Sync {
     #[doc(hidden)]
     fn encode(&self, plan: &Self::Plan) -> Vec<f64>;
 
+    /// Removes rounding error from a plan before it is replayed.
+    #[doc(hidden)]
+    fn finish(&self, plan: Self::Plan) -> Self::Plan {
+        plan
+    }
+
     /// Checks a plan by the problem's own rules, not the model's, and gives its cost if it is valid.
     #[doc(hidden)]
     fn replay(&self, plan: &Self::Plan) -> Option<f64>;

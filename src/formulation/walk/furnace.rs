@@ -8,9 +8,11 @@ use lotcut_lp::Col;
 
 use super::network::Network;
 use super::{ARC_PRIORITY, Builder, SETUP_PRIORITY, Source, arcs};
-use crate::formulation::{Machine, Needs, Visit, unit_near};
+use crate::formulation::rules::furnace_loads::most_in_a_load;
+use crate::formulation::{Machine, Needs, Stopped, Visit, unit_near};
+use crate::plant::tolerance::{NO_AMOUNT, UNPACKED};
 use crate::plant::{Furnace, FurnacePlan, Plant};
-use crate::tree::{Column, Linear, Name, Presence};
+use crate::tree::{Column, Linear, Name};
 
 /// One load of a split material.
 #[derive(Clone, Debug)]
@@ -30,44 +32,31 @@ pub(super) struct FurnaceColumns {
 }
 
 impl Builder<'_> {
-    pub(super) fn add_furnace(&mut self, index: usize) -> (Network, FurnaceColumns) {
-        let (furnace, number) = (&self.plant.furnaces[index], self.plant.lines.len() + index);
+    pub(super) fn add_furnace(&mut self, index: usize) -> Result<(), Stopped> {
+        let furnace = &self.plant.furnaces[index];
+        let number = self.plant.lines.len() + index;
         let machine = Machine::of(self.plant, number);
         let mut network = Network::new(machine, arcs::choose(machine, machine.nodes()));
-        let (mut columns, scale) = (FurnaceColumns::default(), unit_near(furnace.load_capacity).recip());
+        let mut columns = FurnaceColumns::default();
         for (period, &loads) in furnace.loads.iter().enumerate() {
-            network.add_period(&mut self.model, number, machine, &vec![(loads / 2) as f64; machine.nodes()], |_| {
-                loads.div_ceil(2) as f64
-            });
+            // At most every other load changes to the same material.
+            let revisits = vec![(loads / 2) as f64; machine.nodes()];
+            network.add_period(&mut self.model, number, machine, &revisits, |_| loads.div_ceil(2) as f64);
             self.count_loads(number, loads as f64, &mut network);
-            let mut used = vec![Linear::default(); machine.nodes()];
-            network
-                .arcs
-                .iter()
-                .enumerate()
-                .for_each(|(at, arc)| used[arc.to].push(network.col(period, at), arc.setup.time));
             let amounts: Vec<Col> = (0..furnace.castings.len())
                 .map(|casting| self.add_casting(number, furnace, casting, &network))
                 .collect();
-            for (casting, &amount) in furnace.castings.iter().zip(&amounts) {
-                used[casting.material].push(amount, casting.load_per_unit * self.needs[casting.product].unit);
-            }
-            let mut slots = Vec::new();
-            for (material, used) in used.into_iter().enumerate() {
-                let room = Linear::from(network.stops[period][material].lots) * furnace.load_capacity;
-                self.model
-                    .add_row(Name::new("capacity", &[number, period, material]), (used * scale).at_most(room * scale));
-                let split = self.shape.split.contains(&(index, period, material));
-                slots.push(if split {
-                    self.add_slots(number, furnace, material, &network, &amounts)
-                } else {
-                    Vec::new()
-                });
-            }
+            let slots = |material| match self.shape.split.contains(&(index, period, material)) {
+                true => self.add_slots(number, furnace, material, &network, &amounts),
+                false => Ok(Vec::new()),
+            };
+            columns.slots.push((0..machine.nodes()).map(slots).collect::<Result<_, _>>()?);
             columns.amount.push(amounts);
-            columns.slots.push(slots);
+            self.budget.check(&self.model)?;
         }
-        (network, columns)
+        self.networks.push(network);
+        self.furnaces.push(columns);
+        Ok(())
     }
 
     fn count_loads(&mut self, number: usize, loads: f64, network: &mut Network) {
@@ -92,22 +81,13 @@ impl Builder<'_> {
         let (period, casting) = (network.stops.len() - 1, &furnace.castings[index]);
         let (at, needs, stop) =
             ([number, period, index], &self.needs[casting.product], &network.stops[period][casting.material]);
-        let whole = self.plant.products[casting.product].integer;
-        let in_a_load =
-            if casting.load_per_unit > 0.0 { furnace.load_capacity / casting.load_per_unit } else { f64::INFINITY };
-        let batch = if whole { (in_a_load + 1e-9).floor() } else { in_a_load }.min(needs.useful(period)) / needs.unit;
+        let whole = self.plant.products[casting.product].step().is_some();
+        let batch = most_in_a_load(self.plant, furnace, casting).min(needs.useful(period)) / needs.unit;
         let (name, upper) =
             (Name::new("amount", &at), (batch * furnace.loads[period] as f64).min(needs.useful(period) / needs.unit));
         let amount =
             self.model.add_column(if whole { Column::integer(name, upper) } else { Column::continuous(name, upper) });
         let batches = Linear::from(stop.lots);
-        if whole && in_a_load < needs.useful(period) {
-            self.model.add_row_with(
-                Presence::Deferred,
-                Name::new("whole_castings", &at),
-                Linear::from(amount).at_most(batches.clone() * batch),
-            );
-        }
         let ready = stop.lots.into_iter().chain([stop.visited]).rev().collect();
         let source = Source {
             machine: number,
@@ -129,7 +109,7 @@ impl Builder<'_> {
         material: usize,
         network: &Network,
         amounts: &[Col],
-    ) -> Vec<Slot> {
+    ) -> Result<Vec<Slot>, Stopped> {
         let (period, scale) = (network.stops.len() - 1, unit_near(furnace.load_capacity).recip());
         let at = [number, period, material];
         let mut times: Vec<f64> =
@@ -170,6 +150,7 @@ impl Builder<'_> {
                 );
             }
             slots.push(slot);
+            self.budget.check(&self.model)?;
         }
         let melted: Linear = slots.iter().flat_map(|slot| &slot.losses).map(|loss| loss.1).sum();
         self.model.add_row(Name::new("split_loads", &at), melted.equals(network.stops[period][material].lots));
@@ -183,7 +164,7 @@ impl Builder<'_> {
             let cast: Linear = slots.iter().map(|slot| slot.amounts[place].1).sum();
             self.model.add_row(Name::new("split_amount", &[number, period, casting]), cast.equals(amounts[casting]));
         }
-        slots
+        Ok(slots)
     }
 }
 
@@ -218,7 +199,8 @@ impl FurnaceColumns {
                     .filter(|cast| cast.0 == casting.product)
                     .map(|cast| cast.1)
                     .sum();
-                (cast / needs[casting.product].unit < values[col] - 1e-5).then_some((period, casting.material.index()))
+                (cast / needs[casting.product].unit < values[col] - UNPACKED)
+                    .then_some((period, casting.material.index()))
             })
         })
     }
@@ -239,17 +221,12 @@ impl FurnaceColumns {
                 losses(furnace, visits.first().map(|first| first.node), loads.iter().map(|load| load.material.index()));
             for (material, slots) in slots.iter().enumerate().filter(|(_, slots)| !slots.is_empty()) {
                 for (slot, load) in slots.iter().zip(by_loss(&losses, material)) {
-                    let cast = slot.amounts.iter().filter(|amount| values[amount.1] > 1e-9).map(|&(casting, col)| {
-                        let product = furnace.castings[casting].product;
-                        (
-                            product,
-                            if plant.products[product].integer {
-                                values[col].round()
-                            } else {
-                                values[col] * needs[product].unit
-                            },
-                        )
-                    });
+                    let cast =
+                        slot.amounts.iter().filter(|amount| values[amount.1] > NO_AMOUNT).map(|&(casting, col)| {
+                            let product = furnace.castings[casting].product;
+                            let whole = plant.products[product].step().is_some();
+                            (product, needs[product].unit * if whole { values[col].round() } else { values[col] })
+                        });
                     loads[load].quantities = cast.filter(|cast| cast.1 > 0.0).collect();
                 }
             }

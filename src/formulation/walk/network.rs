@@ -3,12 +3,16 @@
 //! ```text
 //! opening(i) + arcs into i  =  visited(i) + revisits(i)  =  arcs out of i + closing(i)
 //! ```
+//!
+//! A line whose setups do not depend on the order is *unordered*: it has no arcs, and pays each setup on `visited`.
 
 use lotcut_lp::Col;
 
 use super::arcs::Arc;
+use super::ends::EndSetups;
 use super::{ARC_PRIORITY, SETUP_PRIORITY};
 use crate::formulation::{Machine, Visit};
+use crate::plant::tolerance::NO_ARC_VALUE;
 use crate::tree::{Column, Linear, Model, Name, Presence};
 
 const NO_ARC: u32 = u32::MAX;
@@ -41,13 +45,19 @@ impl Stop {
 pub(crate) struct Network {
     pub(crate) nodes: usize,
     pub(crate) resets: bool,
+    /// Whether it has no arcs, as the order does not matter. Its openings and closings are then all zero.
+    pub(crate) is_unordered: bool,
+    /// By period, where the first or the last setup matters; otherwise empty.
+    pub(crate) ends: Vec<EndSetups>,
     /// The same in every period.
     pub(crate) arcs: Vec<Arc>,
     /// By period and node.
     pub(crate) stops: Vec<Vec<Stop>>,
     /// For each node and the hub, the arcs that end there.
     pub(crate) arriving: Vec<Vec<usize>>,
+    /// By period, the column of the first arc.
     first_arc: Vec<usize>,
+    /// By origin and destination, an arc's position in `arcs`.
     numbers: Vec<u32>,
 }
 
@@ -59,7 +69,48 @@ impl Network {
             arriving[arc.to].push(number);
             numbers[arc.from * (nodes + 1) + arc.to] = number as u32;
         }
-        Self { nodes, resets: machine.resets(), arcs, stops: Vec::new(), arriving, first_arc: Vec::new(), numbers }
+        Self {
+            nodes,
+            resets: machine.resets(),
+            is_unordered: false,
+            ends: Vec::new(),
+            arcs,
+            stops: Vec::new(),
+            arriving,
+            first_arc: Vec::new(),
+            numbers,
+        }
+    }
+
+    pub(super) fn unordered(machine: Machine) -> Self {
+        Self { is_unordered: true, ..Self::new(machine, Vec::new()) }
+    }
+
+    /// The time of the quickest arc into a node; 0 if there is none.
+    pub(super) fn quickest_into(&self, node: usize) -> f64 {
+        self.arriving[node].iter().map(|&arc| self.arcs[arc].setup.time).reduce(f64::min).unwrap_or(0.0)
+    }
+
+    /// The time of a period's setups. Each node's quickest way in is charged to its entries, which leaves fewer and
+    /// smaller terms on the arcs.
+    pub(super) fn setup_time(&self, machine: Machine, period: usize) -> Linear {
+        let mut time = Linear::default();
+        for (node, arriving) in self.arriving.iter().enumerate() {
+            let stop = self.stops[period].get(node);
+            let quickest = stop.map_or(0.0, |_| self.quickest_into(node));
+            arriving.iter().for_each(|&arc| time.push(self.col(period, arc), self.arcs[arc].setup.time - quickest));
+            if let Some(stop) = stop {
+                let refill = machine.setup(node, node).map_or(0.0, |setup| setup.time);
+                time += stop.entries() * quickest + Linear::from(stop.refills) * refill;
+                time.push(if self.is_unordered { stop.visited } else { stop.opening }, machine.start(node).time);
+            }
+        }
+        time
+    }
+
+    /// The column of the changeovers from one node to another, or of a node's refills.
+    pub(crate) fn setups(&self, period: usize, from: usize, to: usize) -> Option<Col> {
+        if from == to { self.stops[period][to].refills } else { self.between(period, from, to) }
     }
 
     /// The column of the `number`-th arc.
@@ -77,7 +128,7 @@ impl Network {
         self.arcs
             .iter()
             .zip(&values[self.first_arc[period]..])
-            .filter(|(_, value)| **value > 1e-9)
+            .filter(|(_, value)| **value > NO_ARC_VALUE)
             .map(|(arc, &value)| (arc, value))
     }
 
@@ -98,13 +149,25 @@ impl Network {
     ) {
         let period = self.stops.len();
         let binary = |kind, at: &[usize]| Column::integer(Name::new(kind, at), 1.0).priority(SETUP_PRIORITY);
+        let start_cost = |node: usize| machine.start(node).cost + machine.time_cost(period) * machine.start(node).time;
+        if self.is_unordered {
+            let zero = model.add_column(Column::continuous(Name::new("no_order", &[number, period]), 0.0));
+            let stop = |node: usize| {
+                let visited = model.add_column(binary("visited", &[number, period, node]).cost(start_cost(node)));
+                Stop { opening: zero, closing: zero, visited, revisits: None, lots: None, refills: None }
+            };
+            self.stops.push((0..self.nodes).map(stop).collect());
+            return self.first_arc.push(model.columns.len());
+        }
         let mut stops = Vec::new();
         for (node, &most) in revisits.iter().enumerate() {
             let at = [number, period, node];
             let opening = match self.stops.last().filter(|_| !self.resets) {
                 Some(before) => before[node].closing,
                 None => model.add_column(
-                    binary("opening", &at).lower(f64::from(period == 0 && machine.initial_setup() == Some(node))),
+                    binary("opening", &at)
+                        .cost(start_cost(node))
+                        .lower(f64::from(period == 0 && machine.initial_setup() == Some(node))),
                 ),
             };
             let closing = model.add_column(if self.resets {
@@ -191,31 +254,37 @@ impl Network {
         sum
     }
 
-    /// A whole point's arcs as trails, by Hierholzer's algorithm: the one from the opening, then each loose, closed one.
+    /// By node, the hub too, where a whole point's arcs lead from it: once for each time that the arc is taken.
+    pub(super) fn onward(&self, period: usize, values: &[f64]) -> Vec<Vec<usize>> {
+        let mut onward = vec![Vec::new(); self.nodes + 1];
+        for (arc, value) in self.support(period, values) {
+            onward[arc.from].extend(std::iter::repeat_n(arc.to, value.round() as usize));
+        }
+        onward
+    }
+
+    /// A whole point's arcs as trails: the one from the opening, and then each closed one that it does not reach.
     pub(crate) fn trails(&self, period: usize, values: &[f64]) -> Vec<Vec<usize>> {
-        let (mut onward, mut trails) = (vec![Vec::new(); self.nodes + 1], Vec::new());
-        self.support(period, values)
-            .for_each(|(arc, value)| onward[arc.from].extend(std::iter::repeat_n(arc.to, value.round() as usize)));
-        let mut start = self.stops[period].iter().position(|stop| values[stop.opening] > 0.5);
-        while trails.is_empty() || start.is_some() {
-            let (mut stack, mut trail) = (Vec::from_iter(start), Vec::new());
-            while let Some(&node) = stack.last() {
-                match onward[node].pop() {
-                    Some(next) => stack.push(next),
-                    None => trail.extend(stack.pop()),
-                }
-            }
-            trail.reverse();
-            trails.push(trail);
-            start = onward.iter().position(|left| !left.is_empty());
+        let stops = &self.stops[period];
+        if self.is_unordered {
+            return vec![(0..self.nodes).filter(|&node| values[stops[node].visited] > 0.5).collect()];
+        }
+        let mut onward = self.onward(period, values);
+        let opening = stops.iter().position(|stop| values[stop.opening] > 0.5);
+        let mut trails = vec![opening.map_or_else(Vec::new, |start| trail_from(start, &mut onward))];
+        while let Some(start) = onward.iter().position(|left| !left.is_empty()) {
+            trails.push(trail_from(start, &mut onward));
         }
         trails
     }
 
-    /// The sequences at a whole point, or `None` if a cycle is loose.
+    /// The sequences at a whole point, or `None` if it has a subtour.
     pub(super) fn decode(&self, values: &[f64]) -> Option<Vec<Vec<Visit>>> {
         let count = |col: Col| values[col].round() as usize;
         let of_period = |(period, stops): (usize, &Vec<Stop>)| {
+            if let Some(ends) = self.ends.get(period) {
+                return ends.decode(self, period, values);
+            }
             let [trail] = <[_; 1]>::try_from(self.trails(period, values)).ok()?;
             let mut visits: Vec<Visit> =
                 trail.into_iter().filter(|&node| node < self.nodes).map(|node| Visit { node, lots: 1 }).collect();
@@ -236,8 +305,10 @@ impl Network {
 
     pub(super) fn encode(&self, periods: &[Vec<Visit>], values: &mut [f64]) {
         for (period, (stops, visits)) in self.stops.iter().zip(periods).enumerate() {
-            visits.first().iter().for_each(|first| values[stops[first.node].opening] = 1.0);
-            visits.last().iter().for_each(|last| values[stops[last.node].closing] = 1.0);
+            if let Some((first, last)) = visits.first().zip(visits.last()).filter(|_| !self.is_unordered) {
+                values[stops[first.node].opening] = 1.0;
+                values[stops[last.node].closing] = 1.0;
+            }
             for (at, &Visit { node, lots }) in visits.iter().enumerate() {
                 let (stop, paid_for) = (&stops[node], usize::from(at > 0 || self.resets));
                 let again = std::mem::replace(&mut values[stop.visited], 1.0);
@@ -256,4 +327,18 @@ impl Network {
             }
         }
     }
+}
+
+/// The longest trail from `start`, by Hierholzer's algorithm. It uses up its arcs in `onward`.
+pub(super) fn trail_from(start: usize, onward: &mut [Vec<usize>]) -> Vec<usize> {
+    let mut stack = vec![start];
+    let mut trail = Vec::new();
+    while let Some(&node) = stack.last() {
+        match onward[node].pop() {
+            Some(next) => stack.push(next),
+            None => trail.extend(stack.pop()),
+        }
+    }
+    trail.reverse();
+    trail
 }

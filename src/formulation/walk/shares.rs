@@ -6,9 +6,10 @@
 
 use lotcut_lp::Col;
 
-use super::{Network, Shape, Source};
-use crate::formulation::{Needs, Stocks};
+use super::{Network, Source};
+use crate::formulation::{Budget, Needs, Stocks, Stopped};
 use crate::plant::ProductId;
+use crate::plant::tolerance::USED_UP;
 use crate::tree::{Column, Linear, Model, Name, Presence};
 
 /// About the most shares that a model holds.
@@ -17,10 +18,19 @@ const MOST_SHARES: usize = 30_000;
 const LATEST: usize = 5;
 const EARLIEST: usize = 30;
 
-/// How many periods before and after a need have shares in it; `None` for a model without shares.
-pub(super) fn windows(shape: &Shape, sources: &[Vec<Vec<Source>>]) -> Option<(usize, usize)> {
-    let each = MOST_SHARES / sources.iter().flatten().map(Vec::len).sum::<usize>().max(1);
-    shape.shares.then_some((each.clamp(3, EARLIEST), (each / 3).clamp(1, LATEST)))
+/// How many periods before and after a need have shares of their own in it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Windows {
+    pub(crate) before: usize,
+    pub(crate) after: usize,
+}
+
+impl Windows {
+    /// The widest that keep the number of shares in bounds. `sources` are by product and period.
+    pub(super) fn for_size(sources: &[Vec<Vec<Source>>]) -> Self {
+        let each = MOST_SHARES / sources.iter().flatten().map(Vec::len).sum::<usize>().max(1);
+        Self { before: each.clamp(3, EARLIEST), after: (each / 3).clamp(1, LATEST) }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -40,7 +50,7 @@ pub(crate) struct Need {
     pub(crate) shares: Vec<Share>,
     near: std::ops::Range<usize>,
     earlier: Option<Col>,
-    /// Also what is never made.
+    /// Also what is never made, and so what is lost.
     later: Option<Col>,
 }
 
@@ -55,17 +65,22 @@ impl Shares {
         needs: &Needs,
         sources: &[Vec<Source>],
         stocks: &Stocks,
-        windows: Option<(usize, usize)>,
-    ) -> Self {
-        let dues = (0..sources.len()).filter(|&due| needs.due[due] > 0.0);
-        let shares = Self(dues.filter_map(|due| Some(Need::add(model, id, needs, sources, due, windows?))).collect());
+        windows: Option<Windows>,
+        budget: &Budget,
+    ) -> Result<Self, Stopped> {
+        let mut shares = Self::default();
+        for due in (0..sources.len()).filter(|&due| needs.due[due] > 0.0) {
+            let may_stay_unmet = needs.may_be_late || stocks.lost[id][due].is_some();
+            shares.0.extend(windows.map(|windows| Need::add(model, id, needs, sources, due, windows, may_stay_unmet)));
+            budget.check(model)?;
+        }
         let starts_short = shares.0.iter().any(|need| need.earlier.is_some());
         let ends_short = shares.0.iter().any(|need| need.later.is_some() && need.near.end < sources.len());
         let mut exact = Vec::new();
         for period in 0..sources.len() {
             shares.link_amounts(model, id, needs, period, &sources[period], &mut exact);
             let (mut late, mut early) = (Linear::default(), Linear::default());
-            for need in shares.0.iter().filter(|need| need.near.start <= period + 1 && period < need.near.end) {
+            for need in shares.near(period, period + 1) {
                 let is_due = need.due <= period;
                 let crossing =
                     need.shares.iter().filter(|share| (share.period > period) == is_due).map(|share| share.col);
@@ -74,7 +89,7 @@ impl Shares {
             }
             let at = [id.index(), period];
             if !late.terms.is_empty() {
-                model.add_row(Name::new("late_shares", &at), late.at_most(stocks.backlog[id][period]));
+                model.add_row(Name::new("late_shares", &at), late.at_most(stocks.short(id, period)));
             }
             // Otherwise the balance implies it.
             if (starts_short || ends_short) && !early.terms.is_empty() {
@@ -85,19 +100,26 @@ impl Shares {
                     row,
                 );
             }
+            budget.check(model)?;
         }
         // Where the shares say everything, amounts and stocks would only be two more rows of the LP for each period.
         let is_continuous = |&(col, _): &(Col, usize)| !model.columns[col].is_whole();
         if exact.len() == sources.iter().flatten().count()
             && exact.iter().all(is_continuous)
-            && !needs.may_be_late
+            && !needs.may_be_short
             && !starts_short
             && !exact.is_empty()
         {
             model.definitions.extend(exact);
             model.definitions.extend(stocks.stock[id].iter().copied().zip(stocks.balances[id].iter().copied()));
         }
-        shares
+        Ok(shares)
+    }
+
+    /// The needs that have shares in any of the periods from `first` to `last`.
+    fn near(&self, first: usize, last: usize) -> &[Need] {
+        let started = &self.0[..self.0.partition_point(|need| need.near.start <= last)];
+        &started[started.partition_point(|need| need.near.end <= first)..]
     }
 
     /// A source makes its shares, and beyond them only for far needs or because a minimum forces it. The amounts that
@@ -111,17 +133,12 @@ impl Shares {
         sources: &[Source],
         exact: &mut Vec<(Col, usize)>,
     ) {
-        let near = || self.0.iter().filter(|need| need.near.contains(&period));
+        let near = || self.near(period, period).iter();
         let far = (needs.useful(period) / needs.unit - near().map(|need| need.size).sum::<f64>()).max(0.0);
-        let far = if far > 1e-12 * needs.useful(period) / needs.unit { far } else { 0.0 };
+        let far = if far > USED_UP * (needs.total() + needs.allowance) / needs.unit { far } else { 0.0 };
         for (place, source) in sources.iter().enumerate() {
             let at = [id.index(), period, source.machine];
-            let own = |need: &Need| {
-                need.shares
-                    .iter()
-                    .find(|share| (share.period, share.source) == (period, place))
-                    .map(|share| (share.col, -need.size))
-            };
+            let own = |need: &Need| need.share(period, place).map(|col| (col, -need.size));
             let surplus = near().filter_map(own).collect::<Linear>() + source.amount;
             if far == 0.0 && source.forced.terms.iter().all(|term| term.1 == 0.0) {
                 exact.push((source.amount, model.rows.len()));
@@ -166,17 +183,16 @@ impl Shares {
         let mut made: Vec<_> = made.map(|(period, place, col)| (period, place, values[col])).rev().collect();
         for need in &self.0 {
             let mut lacking = need.size;
-            while let Some((period, place, left)) = made.last_mut().filter(|_| lacking > 0.0) {
+            // What is made after a need is due does not meet it, unless it may be late.
+            let is_in_time =
+                |made: &&mut (usize, usize, f64)| needs.may_be_late || !needs.may_be_short || made.0 <= need.due;
+            while let Some((period, place, left)) = made.last_mut().filter(is_in_time).filter(|_| lacking > 0.0) {
                 let taken = lacking.min(*left);
-                let own = need
-                    .shares
-                    .iter()
-                    .find(|share| (share.period, share.source) == (*period, *place))
-                    .map(|share| share.col);
+                let own = need.share(*period, *place);
                 let col = own.or(if *period < need.due { need.earlier } else { need.later });
                 col.iter().for_each(|&col| values[col] += taken / need.size);
                 (lacking, *left) = (lacking - taken, *left - taken);
-                if *left <= 1e-12 * needs.due[need.due] / needs.unit {
+                if *left <= USED_UP * needs.due[need.due] / needs.unit {
                     made.pop();
                 }
             }
@@ -186,15 +202,24 @@ impl Shares {
 }
 
 impl Need {
+    /// The share of the source at `place` among a period's sources, if it has one.
+    fn share(&self, period: usize, place: usize) -> Option<Col> {
+        let at = self.shares.binary_search_by_key(&(period, place), |share| (share.period, share.source)).ok()?;
+        Some(self.shares[at].col)
+    }
+
     fn add(
         model: &mut Model,
         id: ProductId,
         needs: &Needs,
         sources: &[Vec<Source>],
         due: usize,
-        (before, after): (usize, usize),
+        windows: Windows,
+        may_stay_unmet: bool,
     ) -> Self {
-        let near = due.saturating_sub(before)..sources.len().min(due + 1 + if needs.may_be_late { after } else { 0 });
+        let earliest = due.saturating_sub(needs.shelf_life);
+        let after = if needs.may_be_late { windows.after } else { 0 };
+        let near = due.saturating_sub(windows.before).max(earliest)..sources.len().min(due + 1 + after);
         let mut shares = Vec::new();
         for period in near.clone() {
             for (place, source) in sources[period].iter().enumerate() {
@@ -214,7 +239,7 @@ impl Need {
         let mut rest = |kind, exists: bool| {
             exists.then(|| model.add_column(Column::continuous(Name::new(kind, &[id.index(), due]), 1.0)))
         };
-        let (earlier, later) = (rest("share_earlier", near.start > 0), rest("share_later", needs.may_be_late));
+        let (earlier, later) = (rest("share_earlier", near.start > earliest), rest("share_later", may_stay_unmet));
         let all = shares.iter().map(|share| share.col).sum::<Linear>() + earlier + later;
         model.add_row(Name::new("need", &[id.index(), due]), all.equals(1.0));
         Self { due, size: needs.due[due] / needs.unit, shares, near, earlier, later }

@@ -52,6 +52,11 @@ impl Walks {
         Linear::from(self.stocks.backlog[product][period]) * self.needs[product].unit
     }
 
+    /// The demand for a product that is lost in a period.
+    pub fn lost(&self, product: ProductId, period: usize) -> Linear {
+        Linear::from(self.stocks.lost[product][period]) * self.needs[product].unit
+    }
+
     /// A column's kind, such as `visited`, `opening` or `setup`, and its positions: for those three the line or
     /// furnace, the period, and the node or nodes.
     pub fn describe(&self, col: Col) -> (&'static str, &[u32]) {
@@ -116,7 +121,19 @@ impl<'a> Walk<'a> {
 
     /// The changeovers from one node to another, or a node's refills. Zero where the setup is forbidden.
     pub fn setups(&self, from: usize, to: usize) -> Linear {
-        if from == to { self.stop(to).refills } else { self.network().between(self.period, from, to) }.into()
+        self.network().setups(self.period, from, to).into()
+    }
+
+    /// The lots of this node that start in the period, or a furnace's loads of it.
+    pub fn lots(&self, node: usize) -> Linear {
+        let stop = self.stop(node);
+        stop.lots.map_or_else(|| if self.network().resets { stop.visits() } else { stop.entries() }, Linear::from)
+    }
+
+    /// The time of the period's setups, refills and the first lot's under `reset` included. A setup that spans periods
+    /// counts wholly in the period of its lot.
+    pub fn setup_time(&self) -> Linear {
+        self.network().setup_time(Machine::of(&self.walks.plant, self.machine), self.period)
     }
 
     /// What this line or furnace makes of a product in the period.

@@ -7,6 +7,7 @@ use lotcut_lp::Col;
 
 use super::network::{Network, Stop};
 use super::{SETUP_PRIORITY, Source};
+use crate::formulation::{Budget, Stopped};
 use crate::tree::{Column, Linear, Model, Name};
 
 /// Each total's column and terms, after those of the totals among its terms.
@@ -15,13 +16,19 @@ pub(super) struct Totals(Vec<(Col, Linear)>);
 
 impl Totals {
     /// `sources` are by product and period.
-    pub(super) fn add(model: &mut Model, networks: &[Network], sources: &[Vec<Vec<Source>>]) -> Self {
+    pub(super) fn add(
+        model: &mut Model,
+        networks: &[Network],
+        sources: &[Vec<Vec<Source>>],
+        budget: &Budget,
+    ) -> Result<Self, Stopped> {
         let mut totals = Self::default();
         for (product, periods) in sources.iter().enumerate() {
             for (period, sources) in periods.iter().enumerate() {
                 let visited = sources.iter().map(|source| source.ready[0]).sum();
                 totals.count(model, Name::new("places", &[product, period]), visited);
             }
+            budget.check(model)?;
         }
         for period in 0..networks.first().map_or(0, |network| network.stops.len()) {
             let of_machine = |(machine, network): (usize, &Network)| {
@@ -30,8 +37,9 @@ impl Totals {
             };
             let all = networks.iter().enumerate().map(of_machine).sum();
             totals.count(model, Name::new("all_visits", &[period]), all);
+            budget.check(model)?;
         }
-        totals
+        Ok(totals)
     }
 
     /// The sum as one column.

@@ -1,21 +1,24 @@
 //! The rolling horizon of Araujo, Arenales and Clark (2007). For each period in turn: choose its loads' materials with
 //! all else relaxed, fix them, make its castings and the later counts of loads whole, and keep that period alone.
 
-use super::{Session, melt_search, relax};
-use crate::formulation::papers::Loads;
-use crate::method::FirstStep;
+use super::{MethodRun, melt_search, relax};
+use crate::formulation::Budget;
+use crate::papers::FirstStep;
+use crate::papers::formulations::{Loads, refuse_further_rules};
 use crate::plant::{FurnacePlan, Plan, Plant};
 use crate::tree::{Formulation, Mip};
 
 /// The gap to which the paper solves its steps.
 const STEP_GAP: f64 = 0.01;
 
-pub(super) fn run(session: &mut Session) -> Result<(), String> {
-    let mut rest = session.plant.clone();
+pub(super) fn solve(run: &mut MethodRun) -> Result<(), String> {
+    refuse_further_rules(run.plant, &["batch_size"])?;
+    let mut rest = run.plant.clone();
     let mut plan = Plan { lines: Vec::new(), furnaces: vec![FurnacePlan::default(); rest.furnaces.len()] };
     while !rest.periods.is_empty() {
-        let loads = Loads::new(&rest, session.approach.load_form(), 1)?;
-        let Some(values) = solve_first_period(session, &rest, &loads) else { return Ok(()) };
+        run.budget = Budget::new(&run.options.clock, run.options.memory);
+        let loads = Loads::new(&rest, run.approach.load_form(), 1, &run.budget)?;
+        let Some(values) = solve_first_period(run, &rest, &loads) else { return Ok(()) };
         for (number, plan) in plan.furnaces.iter_mut().enumerate() {
             let Some(melted) = loads.decode_period(number, 0, &values) else { return Ok(()) };
             melted
@@ -28,24 +31,24 @@ pub(super) fn run(session: &mut Session) -> Result<(), String> {
         }
         drop_first_period(&mut rest);
     }
-    session.offer(Some(plan));
+    run.offer(Some(plan));
     Ok(())
 }
 
-fn solve_first_period(session: &mut Session, rest: &Plant, loads: &Loads) -> Option<Vec<f64>> {
+fn solve_first_period(run: &mut MethodRun, rest: &Plant, loads: &Loads) -> Option<Vec<f64>> {
     let (steps, states) = (2 * rest.periods.len(), loads.first_loads());
     let mut relaxed = loads.model().clone();
     relax(&mut relaxed, |column| column.name.kind != "melts");
-    let materials = match session.approach.search.unwrap_or(FirstStep::Tree) {
+    let materials = match run.approach.search.unwrap_or(FirstStep::Tree) {
         FirstStep::Tree => {
-            let (values, _) = session.step(&Mip(relaxed), None, steps, STEP_GAP).best?;
+            let (values, _) = run.step(&Mip(relaxed), None, steps, STEP_GAP).best?;
             states.iter().map(|cols| cols.iter().position(|&col| values[col] > 0.5)).collect::<Option<_>>()?
         }
-        search => melt_search::run(session, search, rest, &relaxed, &states)?,
+        search => melt_search::solve(run, search, rest, &relaxed, &states)?,
     };
     let mut fixed = loads.model().clone();
     states.iter().zip::<Vec<usize>>(materials).for_each(|(cols, material)| fixed.columns[cols[material]].lower = 1.0);
-    Some(session.step(&Mip(fixed), None, steps - 1, STEP_GAP).best?.0)
+    Some(run.step(&Mip(fixed), None, steps - 1, STEP_GAP).best?.0)
 }
 
 fn drop_first_period(plant: &mut Plant) {

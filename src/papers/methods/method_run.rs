@@ -4,17 +4,19 @@ use std::time::Instant;
 
 use super::relay::{LazyRows, Observers, Step, Whole};
 use crate::cuts::Subtours;
-use crate::formulation::Walks;
-use crate::formulation::papers::Stated;
-use crate::method::Approach;
-use crate::method::watcher::History;
+use crate::formulation::{Budget, Walks};
+use crate::papers::Approach;
+use crate::papers::formulations::Stated;
+use crate::plant::tolerance::CHECK;
 use crate::plant::{Account, Plan, Plant, Solution, Status};
 use crate::tree::{Ending, Event, Mip, Options, Outcome, Plugins, Search, Statistics};
 
-pub(super) struct Session<'s, 'a> {
+pub(super) struct MethodRun<'s, 'a> {
     pub(super) plant: &'s Plant,
     pub(super) approach: &'s Approach,
     pub(super) options: Options,
+    /// For the model that is being built.
+    pub(super) budget: Budget,
     pub(super) best: Option<(Plan, f64)>,
     pub(super) account: Account,
     pub(super) statistics: Statistics,
@@ -25,7 +27,7 @@ pub(super) struct Session<'s, 'a> {
     observers: &'s mut Observers<'a>,
 }
 
-impl<'s, 'a> Session<'s, 'a> {
+impl<'s, 'a> MethodRun<'s, 'a> {
     pub(super) fn new(
         plant: &'s Plant,
         approach: &'s Approach,
@@ -40,6 +42,7 @@ impl<'s, 'a> Session<'s, 'a> {
         Self {
             plant,
             approach,
+            budget: Budget::new(&options.clock, options.memory),
             options,
             best: None,
             account,
@@ -52,9 +55,9 @@ impl<'s, 'a> Session<'s, 'a> {
 
     /// Keeps a plan if it is valid and the best so far.
     pub(super) fn offer(&mut self, plan: Option<Plan>) {
-        let Some((replay, plan)) = plan.map(|plan| (self.plant.replay(&plan), plan)) else { return };
-        let objective = replay.costs.total();
-        if replay.is_valid() && self.best.as_ref().is_none_or(|best| objective < best.1) {
+        let Some(plan) = plan.map(|plan| self.plant.made_exact(plan)) else { return };
+        let is_best = |&cost: &f64| self.best.as_ref().is_none_or(|&(_, best)| cost < best);
+        if let Some(objective) = self.plant.exact_cost(&plan).filter(is_best) {
             self.tell(&Event::Incumbent { objective, source: self.account.method.clone() });
             self.observers.iter_mut().for_each(|observer| observer.improved(&plan, objective));
             self.best = Some((plan, objective));
@@ -76,7 +79,7 @@ impl<'s, 'a> Session<'s, 'a> {
 
     /// Costs that differ by less are equal. It is half the tolerance that plans are checked to.
     fn rounding(&self) -> f64 {
-        self.best.as_ref().map_or(0.0, |best| 5e-7 * best.1.max(1.0))
+        self.best.as_ref().map_or(0.0, |best| CHECK / 2.0 * best.1.max(1.0))
     }
 
     /// Whether a limit is reached or nothing is left to gain.
@@ -171,7 +174,7 @@ impl<'s, 'a> Session<'s, 'a> {
         self.tell(&self.progress());
     }
 
-    pub(super) fn finish(mut self, history: &History) -> Solution {
+    pub(super) fn finish(mut self) -> Solution {
         self.report();
         let status = match (&self.best, self.bound) {
             (Some(_), Some(bound)) if self.reaches(bound) => Status::Optimal,
@@ -180,8 +183,8 @@ impl<'s, 'a> Session<'s, 'a> {
             (None, _) => Status::Unknown,
         };
         let (bound, seconds) = (self.reported_bound(), self.options.clock.seconds());
-        let ((plan, objective), mut statistics) = (self.best.unzip(), self.statistics);
-        history.integrate(&mut statistics, objective, seconds);
+        let (plan, objective) = self.best.unzip();
+        let statistics = self.statistics;
         Solution {
             status,
             plan,

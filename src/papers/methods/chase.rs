@@ -3,12 +3,12 @@
 //! Where that does not fit, quantities may be early or late, but a product is still made only in periods where some of
 //! it is due.
 
-use super::Session;
+use super::MethodRun;
 use crate::formulation::Walks;
 use crate::plant::ProductId;
 use crate::tree::{Ending, Formulation, Mip, Name};
 
-pub(super) fn run(session: &mut Session, walks: &Walks) {
+pub(super) fn solve(run: &mut MethodRun, walks: &Walks) {
     let (mut loose, mut on_time) = (Mip(walks.model.clone()), Vec::new());
     for (id, needs) in ProductId::all(walks.needs.len()).zip(&walks.needs) {
         for (period, &due) in needs.due.iter().enumerate() {
@@ -30,10 +30,10 @@ pub(super) fn run(session: &mut Session, walks: &Walks) {
     let mut strict = loose.clone();
     on_time.into_iter().for_each(|(name, row)| strict.0.add_row(name, row));
     for model in [strict, loose] {
-        let outcome = session.solve(&model, Some(walks), None, session.remaining());
-        session.account.rounds += 1;
-        session.offer(outcome.best.and_then(|(values, _)| walks.decode(&values)));
-        if session.best.is_some() || outcome.ending == Ending::Limit {
+        let outcome = run.solve(&model, Some(walks), None, run.remaining());
+        run.account.rounds += 1;
+        run.offer(outcome.best.and_then(|(values, _)| walks.decode(&values)));
+        if run.best.is_some() || outcome.ending == Ending::Limit {
             return;
         }
     }

@@ -6,10 +6,15 @@
 use lotcut_lp::Col;
 
 use super::states::{Link, add_changes, add_states};
-use super::{check_size, chosen, cost_if_valid, quantity};
-use crate::formulation::{LotLimits, Needs, Stocks, unit_near, walk};
-use crate::plant::{Line, LinePlan, PeriodStart, Plan, Plant, ProductId, Repeats, Run};
+use super::{check_size, chosen, quantity};
+use crate::formulation::rules::{self, LineId, Replayed, RuleColumns, Shift, Terms, max_lot, max_lots, min_lot};
+use crate::formulation::{Budget, LotLimits, Needs, Stocks, Stopped, Supply, may_recur};
+use crate::plant::{Line, LinePlan, PeriodStart, Plan, Plant, Repeats, Run};
 use crate::tree::{Column, Formulation, Linear, Model, Name};
+
+/// The further rules that this model keeps.
+pub(super) const FURTHER_RULES: &[&str] =
+    &["lost_sale_cost", "safety_stock", "shelf_life", "batch_size", "cyclic", "crews"];
 
 /// A slot, or a continued run. Its lists are by item.
 #[derive(Default)]
@@ -24,37 +29,44 @@ struct Slot {
     short: Vec<Col>,
 }
 
-struct Shift {
+impl Slot {
+    /// 1 if it holds a run of the item.
+    fn has_run(&self, item: usize) -> Linear {
+        Linear::from(self.state[item]) - self.idle.get(item).copied()
+    }
+}
+
+struct LineSlots {
+    /// The state at the start; empty under `reset`.
+    start: Vec<Col>,
+    periods: Vec<PeriodSlots>,
+}
+
+struct PeriodSlots {
+    /// The states as the period opens and closes. Under `reset` they are those of its first and last slot, if any.
+    opening: Vec<Col>,
+    closing: Vec<Col>,
     slots: Vec<Slot>,
-    overtime: Col,
 }
 
 pub(super) struct Slots {
     plant: Plant,
     needs: Vec<Needs>,
     model: Model,
-    /// By line: the state at the start, empty under `reset`, and each period.
-    lines: Vec<(Vec<Col>, Vec<Shift>)>,
+    lines: Vec<LineSlots>,
+    rule_columns: RuleColumns,
     stocks: Stocks,
-}
-
-fn time(line: &Line, period: usize) -> f64 {
-    line.capacity[period] + line.overtime_limit[period]
 }
 
 /// The most that it can pay to make of an item in a period, minimum lots aside.
 fn useful(line: &Line, needs: &[Needs], period: usize, item: usize, beyond: f64) -> f64 {
     let made = &line.items[item];
-    let in_time = if made.unit_time > 0.0 { time(line, period) / made.unit_time } else { f64::INFINITY };
+    let in_time = if made.unit_time > 0.0 { line.available_time(period) / made.unit_time } else { f64::INFINITY };
     in_time.min(needs[made.product].useful(period) + beyond)
 }
 
-/// A number of lots that some best plan keeps to, or infinity if none is known.
-fn enough_slots(plant: &Plant, line: &Line, needs: &[Needs], period: usize) -> f64 {
-    if walk::may_recur(plant, line) {
-        return line.max_lots[period];
-    }
-    let limits = LotLimits::of_line(plant, line);
+/// A number of lots that some best plan keeps to, on a line where no product need recur.
+fn enough_slots(line: &Line, limits: &[LotLimits], needs: &[Needs], period: usize) -> f64 {
     let refilled = (0..limits.len()).filter(|&item| limits[item].refills);
     let refills: f64 =
         refilled.map(|item| (useful(line, needs, period, item, 0.0) / limits[item].most).ceil().max(1.0)).sum();
@@ -65,14 +77,22 @@ fn enough_slots(plant: &Plant, line: &Line, needs: &[Needs], period: usize) -> f
 
 impl Slots {
     /// The model, and why it is a restriction if `count` slots a period may be too few.
-    pub(super) fn new(plant: &Plant, count: Option<usize>, flow: bool) -> Result<(Self, Option<String>), String> {
+    pub(super) fn new(
+        plant: &Plant,
+        count: Option<usize>,
+        link: Link,
+        budget: &Budget,
+    ) -> Result<(Self, Option<String>), String> {
         let needs = Needs::all(plant);
         let (mut model, mut lines, mut restriction, mut size) = (Model::default(), Vec::new(), None, 0.0);
-        let mut supply = vec![vec![Linear::default(); plant.periods.len()]; needs.len()];
+        let mut supply = vec![vec![Supply::default(); plant.periods.len()]; needs.len()];
         for (number, line) in plant.lines.iter().enumerate() {
+            let limits = LotLimits::of_line(plant, line);
+            let may_recur = may_recur(plant, LineId::new(number));
             let mut counts = Vec::new();
             for period in 0..plant.periods.len() {
-                let (enough, most) = (enough_slots(plant, line, &needs, period), line.max_lots[period]);
+                let most = line.max_lots[period];
+                let enough = if may_recur { most } else { enough_slots(line, &limits, &needs, period) };
                 let slots = count.map_or(if most.is_finite() { most } else { enough }, |count| most.min(count as f64));
                 if slots.is_infinite() {
                     return Err(format!(
@@ -86,35 +106,35 @@ impl Slots {
                 counts.push(if line.items.is_empty() { 0 } else { slots as usize });
             }
             check_size(size)?;
-            let link = if flow { Link::Flow } else { Link::Pairs };
-            let builder = Builder {
-                model: &mut model,
-                limits: LotLimits::of_line(plant, line),
-                needs: &needs,
-                line,
-                number,
-                link,
-            };
-            lines.push(builder.add_line(&counts));
-            for (period, shift) in lines[number].1.iter().enumerate() {
-                for (item, &amount) in shift.slots.iter().flat_map(|slot| line.items.iter().zip(&slot.amount)) {
-                    supply[item.product][period] += amount;
+            let builder = Builder { model: &mut model, limits, needs: &needs, line, number, link };
+            lines.push(builder.add_line(&counts, budget)?);
+            for (period, own) in lines[number].periods.iter().enumerate() {
+                for slot in &own.slots {
+                    for (at, item) in line.items.iter().enumerate() {
+                        supply[item.product][period].add(&model, slot.amount[at], slot.has_run(at));
+                    }
                 }
             }
         }
-        let stocks = Stocks::add(&mut model, plant, &needs, |_, id, period| std::mem::take(&mut supply[id][period]));
-        Ok((Self { plant: plant.clone(), needs, model, lines, stocks }, restriction))
+        let mut terms = SlotTerms { model: &mut model, plant, lines: &lines };
+        let rule_columns = rules::add_machine_rows(&mut terms, plant, &needs, budget)?;
+        let stocks = Stocks::add(&mut model, plant, &needs, &supply, budget)?;
+        Ok((Self { plant: plant.clone(), needs, model, lines, rule_columns, stocks }, restriction))
     }
 
     fn decode_line(&self, number: usize, values: &[f64]) -> Option<LinePlan> {
-        let (line, (start, shifts)) = (&self.plant.lines[number], &self.lines[number]);
+        let line = &self.plant.lines[number];
+        let LineSlots { start, periods: shifts } = &self.lines[number];
         let mut plan = LinePlan { start: chosen(start, values), periods: vec![Vec::new(); shifts.len()] };
         for (runs, shift) in plan.periods.iter_mut().zip(shifts) {
             for slot in &shift.slots {
                 let (item, continued) = (chosen(&slot.state, values)?, slot.idle.is_empty());
                 let product = line.items[item].product;
-                let quantity =
-                    quantity(values[slot.amount[item]], self.needs[product].unit, self.plant.products[product].integer);
+                let quantity = quantity(
+                    values[slot.amount[item]],
+                    self.needs[product].unit,
+                    self.plant.products[product].step().is_some(),
+                );
                 if if continued { quantity > 0.0 } else { values[slot.idle[item]] < 0.5 } {
                     runs.push(Run { item, quantity, continued });
                 }
@@ -138,7 +158,7 @@ impl Builder<'_> {
         self.needs[self.line.items[item].product].unit
     }
 
-    fn add_line(mut self, counts: &[usize]) -> (Vec<Col>, Vec<Shift>) {
+    fn add_line(mut self, counts: &[usize], budget: &Budget) -> Result<LineSlots, Stopped> {
         let (line, items) = (self.line, self.limits.len());
         let mut start = Vec::new();
         if line.period_start != PeriodStart::Reset {
@@ -163,12 +183,13 @@ impl Builder<'_> {
             for place in 1..=count {
                 slots.push(self.add_slot([self.number, period, place], &state, slots.last()));
                 state.clone_from(&slots[slots.len() - 1].state);
+                budget.check(self.model)?;
             }
             owed = (0..items).map(|item| slots.iter().map(|slot| slot.short.get(item).copied()).sum()).collect();
-            self.limit_changeovers(period, &opening, &slots);
-            shifts.push(Shift { overtime: self.add_time(period, &slots), slots });
+            let opening = slots.first().filter(|_| opening.is_empty()).map_or(opening, |first| first.state.clone());
+            shifts.push(PeriodSlots { opening, closing: state.clone(), slots });
         }
-        (start, shifts)
+        Ok(LineSlots { start, periods: shifts })
     }
 
     /// `before` is the state that the slot's setup starts from, and is empty where that setup is free.
@@ -186,7 +207,7 @@ impl Builder<'_> {
         slot.setups = add_changes(self.model, at, self.link, (before, &slot.state), &slot.idle, cost);
         for item in 0..items {
             let (at, idle) = ([number, period, place, item], slot.idle[item]);
-            let starts_lot = Linear::from(slot.state[item]) - idle;
+            let starts_lot = slot.has_run(item);
             self.model.add_row(Name::new("idle_in_state", &at), starts_lot.clone().at_least(0.0));
             let least = self.limits[item].least / self.unit(item);
             self.add_amount(at, &mut slot, starts_lot.clone(), starts_lot * least);
@@ -206,60 +227,75 @@ impl Builder<'_> {
         let (made, limits, unit) = (&line.items[item], self.limits[item], self.unit(item));
         let (name, most) =
             (Name::new("amount", &at), useful(line, self.needs, period, item, limits.least).min(limits.most) / unit);
-        let column = if limits.whole { Column::integer(name, most) } else { Column::continuous(name, most) };
+        let column = if limits.step.is_some() { Column::integer(name, most) } else { Column::continuous(name, most) };
         let amount =
             self.model.add_column(column.cost((made.unit_cost + line.time_cost[period] * made.unit_time) * unit));
         let short = line
             .lots_span_periods()
             .then(|| self.model.add_column(Column::continuous(Name::new("short", &at), limits.least / unit)));
-        self.model.add_row(Name::new("max_lot", &at), Linear::from(amount).at_most(runs * column.upper));
-        self.model.add_row(Name::new("min_lot", &at), (Linear::from(amount) + short).at_least(least));
+        self.model.add_row(Name::new("max_lot", &at), max_lot::row(amount.into(), runs, column.upper));
+        self.model.add_row(Name::new("min_lot", &at), min_lot::row(amount.into(), short, least));
         slot.amount.push(amount);
         slot.short.extend(short);
     }
+}
 
-    fn limit_changeovers(&mut self, period: usize, opening: &[Col], slots: &[Slot]) {
-        let mut entries = vec![Linear::default(); self.limits.len()];
-        slots
-            .iter()
-            .flat_map(|slot| &slot.setups)
-            .filter(|(from, to, _)| from != to)
-            .for_each(|&(_, to, col)| entries[to] += col);
-        let (all, least) = (entries.iter().cloned().sum::<Linear>(), self.line.min_changeovers[period]);
-        if least > 0 {
-            self.model.add_row(Name::new("min_changeovers", &[self.number, period]), all.at_least(least as f64));
-        }
-        let counted = match (self.line.repeats, self.line.period_start) {
-            (Repeats::Any, _) => return,
-            (_, PeriodStart::Reset) => slots.first().map_or(&[][..], |first| &first.state),
-            (Repeats::Never, _) => opening,
-            (Repeats::Return, _) => &[],
-        };
-        for (item, entries) in entries.into_iter().enumerate() {
-            let row = (entries + counted.get(item).copied()).at_most(1.0);
-            self.model.add_row(Name::new("repeats", &[self.number, period, item]), row);
-        }
+/// The slots as the terms that rules are written over.
+struct SlotTerms<'a> {
+    model: &'a mut Model,
+    plant: &'a Plant,
+    lines: &'a [LineSlots],
+}
+
+impl SlotTerms<'_> {
+    fn period(&self, shift: Shift) -> &PeriodSlots {
+        &self.lines[shift.line].periods[shift.period]
     }
 
-    fn add_time(&mut self, period: usize, slots: &[Slot]) -> Col {
-        let (line, at, unit) = (self.line, [self.number, period], unit_near(time(self.line, period)));
-        let mut used = Linear::default();
-        for slot in slots {
-            slot.setups
-                .iter()
-                .for_each(|&(from, to, col)| used.push(col, line.setups.get(from, to).map_or(0.0, |setup| setup.time)));
-            slot.amount
-                .iter()
-                .enumerate()
-                .for_each(|(item, &col)| used.push(col, line.items[item].unit_time * self.unit(item)));
-        }
-        let overtime = Column::continuous(Name::new("overtime", &at), line.overtime_limit[period] / unit);
-        let overtime = self.model.add_column(overtime.cost(line.overtime_cost[period] * unit));
-        self.model.add_row(
-            Name::new("capacity", &at),
-            (used * unit.recip() - overtime).at_most(line.capacity[period] / unit),
-        );
-        overtime
+    fn all_setups(&self, shift: Shift) -> impl Iterator<Item = (usize, usize, Col)> {
+        self.period(shift).slots.iter().flat_map(|slot| &slot.setups).copied()
+    }
+}
+
+impl Terms for SlotTerms<'_> {
+    fn model(&mut self) -> &mut Model {
+        self.model
+    }
+
+    /// Each slot has the rows of a lot's limits for itself, and there are no more slots than lots allowed.
+    fn built_in(&self) -> &'static [&'static str] {
+        &[min_lot::RULE.name, max_lot::RULE.name, max_lots::RULE.name]
+    }
+
+    fn amount(&self, shift: Shift, item: usize) -> Linear {
+        self.period(shift).slots.iter().map(|slot| slot.amount[item]).sum()
+    }
+
+    fn most_in_a_run(&self, shift: Shift, item: usize) -> f64 {
+        self.period(shift).slots.first().map_or(0.0, |slot| self.model.columns[slot.amount[item]].upper)
+    }
+
+    fn lots(&self, shift: Shift, item: usize) -> Linear {
+        self.period(shift).slots.iter().filter(|slot| !slot.idle.is_empty()).map(|slot| slot.has_run(item)).sum()
+    }
+
+    fn changeovers(&self, shift: Shift, item: usize) -> Linear {
+        self.all_setups(shift).filter(|&(from, to, _)| to == item && from != to).map(|(.., col)| col).sum()
+    }
+
+    fn opening(&self, shift: Shift, item: usize) -> Linear {
+        self.period(shift).opening.get(item).copied().into()
+    }
+
+    fn closing(&self, shift: Shift, item: usize) -> Linear {
+        self.period(shift).closing.get(item).copied().into()
+    }
+
+    fn setup_time(&self, shift: Shift) -> Linear {
+        let setups = &self.plant.lines[shift.line].setups;
+        self.all_setups(shift)
+            .map(|(from, to, col)| (col, setups.get(from, to).map_or(0.0, |setup| setup.time)))
+            .collect()
     }
 }
 
@@ -276,8 +312,9 @@ impl Formulation for Slots {
     }
 
     fn encode(&self, plan: &Plan) -> Vec<f64> {
-        let (mut values, replay) = (vec![0.0; self.model.columns.len()], self.plant.replay(plan));
-        for (number, (start, shifts)) in self.lines.iter().enumerate() {
+        let mut values = vec![0.0; self.model.columns.len()];
+        let replayed = Replayed::new(&self.plant, &self.needs, plan);
+        for (number, LineSlots { start, periods: shifts }) in self.lines.iter().enumerate() {
             let (line, mut state) = (&self.plant.lines[number], plan.lines[number].start.unwrap_or(0));
             start.get(state).iter().for_each(|&&col| values[col] = 1.0);
             for (period, shift) in shifts.iter().enumerate() {
@@ -296,18 +333,20 @@ impl Formulation for Slots {
                         }
                     }
                 }
-                let used = &replay.lines[number][period];
+                let used = &replayed.replay.lines[number][period];
                 last.iter().for_each(|&(col, unit)| values[col] = used.lot_due.max(0.0) / unit);
-                values[shift.overtime] = used.overtime / unit_near(time(line, period));
             }
         }
-        for (id, made) in ProductId::all(self.needs.len()).zip(replay.made) {
-            self.stocks.encode(&self.plant, id, self.needs[id].unit, made.into_iter(), &mut values);
-        }
+        self.rule_columns.encode(&self.model, &replayed, &mut values);
+        self.stocks.columns.encode(&self.model, &replayed, &mut values);
         values
     }
 
+    fn finish(&self, plan: Plan) -> Plan {
+        self.plant.made_exact(plan)
+    }
+
     fn replay(&self, plan: &Plan) -> Option<f64> {
-        cost_if_valid(&self.plant, plan)
+        self.plant.exact_cost(plan)
     }
 }

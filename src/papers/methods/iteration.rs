@@ -3,24 +3,23 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Session, patching};
-use crate::formulation::papers::{Stated, one_lot_restriction};
+use super::{MethodRun, patching};
 use crate::formulation::{Walk, Walks};
-use crate::method::{Method, SubtourRows};
+use crate::papers::formulations::{Stated, one_lot_restriction};
+use crate::papers::{Method, SubtourRows};
 use crate::tree::{Constraint, Ending, Formulation, Linear, Mip, Name};
 
-pub(super) fn run(session: &mut Session, stated: &Stated, walks: &Walks) {
-    let (rows, patches) =
-        (session.approach.rows.unwrap_or(SubtourRows::Sets), session.approach.method() == Method::Patching);
+pub(super) fn solve(run: &mut MethodRun, stated: &Stated, walks: &Walks) {
+    let (rows, patches) = (run.approach.rows.unwrap_or(SubtourRows::Sets), run.approach.method() == Method::Patching);
     let (mut relaxed, mut forbidden) = (Mip(walks.model.clone()), FxHashSet::default());
     loop {
-        let start = session.best.as_ref().map(|(plan, _)| walks.encode(plan));
-        let outcome = session.solve(&relaxed, None, start, session.remaining());
-        session.account.rounds += 1;
-        session.raise_bound(outcome.bound);
+        let start = run.best.as_ref().map(|(plan, _)| walks.encode(plan));
+        let outcome = run.solve(&relaxed, None, start, run.remaining());
+        run.account.rounds += 1;
+        run.raise_bound(outcome.bound);
         let Some((values, _)) = outcome.best else { return };
         let trails: Vec<_> = walks.walks().map(|walk| (walk, walk.network().trails(walk.period, &values))).collect();
-        session.offer(stated.decode(&values));
+        run.offer(stated.decode(&values));
         let known = forbidden.len();
         for (walk, trail) in trails.iter().flat_map(|(walk, trails)| trails[1..].iter().map(move |trail| (walk, trail)))
         {
@@ -32,18 +31,18 @@ pub(super) fn run(session: &mut Session, stated: &Stated, walks: &Walks) {
                 }
             }
         }
-        session.account.subtours = forbidden.len() as u64;
+        run.account.subtours = forbidden.len() as u64;
         if forbidden.len() == known {
             return;
         }
         if rows == SubtourRows::Cycles {
-            session.account.restriction = one_lot_restriction(&walks.plant);
+            run.account.restriction = one_lot_restriction(&walks.plant);
         }
         if patches && let Some(fixed) = patching::fixed_model(walks, trails) {
-            let sized = session.solve(&Mip(fixed), None, None, session.share(2));
-            session.offer(sized.best.and_then(|(values, _)| stated.decode(&values)));
+            let sized = run.solve(&Mip(fixed), None, None, run.share(2));
+            run.offer(sized.best.and_then(|(values, _)| stated.decode(&values)));
         }
-        if outcome.ending != Ending::Optimal || session.is_over() {
+        if outcome.ending != Ending::Optimal || run.is_over() {
             return;
         }
     }

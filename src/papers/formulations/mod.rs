@@ -10,7 +10,10 @@ use std::sync::Arc;
 pub(crate) use connected::Connection;
 pub(crate) use loads::{LoadForm, Loads};
 
-use super::{Shape, Walks};
+pub(crate) use states::Link;
+
+use crate::formulation::rules::{LineId, Shortcut};
+use crate::formulation::{Budget, Shape, Walks, may_recur, tidy};
 use crate::plant::{Plan, Plant};
 use crate::tree::{Formulation, Model};
 use connected::Connected;
@@ -36,26 +39,33 @@ impl Stated {
     }
 
     /// The walk model with a column for every changeover.
-    pub(crate) fn walk(plant: &Plant, shares: bool) -> Result<Self, String> {
-        let walks = Arc::new(all_arcs(plant, shares, 2)?);
+    pub(crate) fn walk(plant: &Plant, shares: bool, budget: &Budget) -> Result<Self, String> {
+        let walks = Arc::new(all_arcs(plant, shares, 2, budget)?);
         Ok(Self { inner: walks.clone(), lazy: Some(walks), restriction: None })
     }
 
-    pub(crate) fn connected(plant: &Plant, shares: bool, connection: Connection) -> Result<Self, String> {
+    pub(crate) fn connected(
+        plant: &Plant,
+        shares: bool,
+        connection: Connection,
+        budget: &Budget,
+    ) -> Result<Self, String> {
         lines_only(plant)?;
-        let walks = all_arcs(plant, shares, if connection == Connection::Flow { 3 } else { 2 })?;
+        refuse_marked_setups(plant)?;
+        let walks = all_arcs(plant, shares, if connection == Connection::Flow { 3 } else { 2 }, budget)?;
         let restriction = one_lot_restriction(plant).filter(|_| connection == Connection::Order);
-        Ok(Self::new(Connected::new(walks, connection), restriction))
+        Ok(Self::new(Connected::new(walks, connection, budget)?, restriction))
     }
 
-    pub(crate) fn slots(plant: &Plant, count: Option<usize>, flow: bool) -> Result<Self, String> {
+    pub(crate) fn slots(plant: &Plant, count: Option<usize>, link: Link, budget: &Budget) -> Result<Self, String> {
         lines_only(plant)?;
-        let (slots, restriction) = Slots::new(plant, count, flow)?;
+        refuse_further_rules(plant, slots::FURTHER_RULES)?;
+        let (slots, restriction) = Slots::new(plant, count, link, budget)?;
         Ok(Self::new(slots, restriction))
     }
 
-    pub(crate) fn loads(plant: &Plant, form: LoadForm) -> Result<Self, String> {
-        Ok(Self::new(Loads::new(plant, form, plant.periods.len())?, form.restriction(plant)))
+    pub(crate) fn loads(plant: &Plant, form: LoadForm, budget: &Budget) -> Result<Self, String> {
+        Ok(Self::new(Loads::new(plant, form, plant.periods.len(), budget)?, form.restriction(plant)))
     }
 }
 
@@ -74,22 +84,26 @@ impl Formulation for Stated {
         self.inner.encode(plan)
     }
 
+    fn finish(&self, plan: Plan) -> Plan {
+        self.inner.finish(plan)
+    }
+
     fn replay(&self, plan: &Plan) -> Option<f64> {
         self.inner.replay(plan)
     }
 }
 
 /// The walk model with no hub, if one with `items ^ power` columns for each line and period is small enough.
-fn all_arcs(plant: &Plant, shares: bool, power: i32) -> Result<Walks, String> {
+fn all_arcs(plant: &Plant, shares: bool, power: i32, budget: &Budget) -> Result<Walks, String> {
     check_size(
         plant.lines.iter().map(|line| (line.items.len() as f64).powi(power) * plant.periods.len() as f64).sum(),
     )?;
-    Ok(Walks::new(plant, Shape { shares, totals: false, arcs: usize::MAX, ..Shape::new() }))
+    Ok(Walks::new(plant, Shape { shares, totals: false, arcs: Shape::ALL_ARCS, ..Shape::new() }, budget)?)
 }
 
 /// Why rows that allow a product one visit a period, and a return to the opening one, may exclude every best plan.
 pub(crate) fn one_lot_restriction(plant: &Plant) -> Option<String> {
-    let line = plant.lines.iter().find(|line| super::walk::may_recur(plant, line))?;
+    let line = &plant.lines[LineId::all(plant.lines.len()).find(|&line| may_recur(plant, line))?];
     Some(format!(
         "line {:?} has `repeats: any` and may gain by it, but the model visits a product once a period",
         line.name
@@ -103,6 +117,23 @@ pub(crate) fn lines_only(plant: &Plant) -> Result<(), String> {
         .map_or(Ok(()), |furnace| Err(format!("it models lines only, and {:?} is a furnace", furnace.name)))
 }
 
+/// Refuses a plant that uses any further rule but those that are `kept`.
+pub(crate) fn refuse_further_rules(plant: &Plant, kept: &[&str]) -> Result<(), String> {
+    let refused = plant.further_rules().into_iter().find(|rule| !kept.contains(rule));
+    refused.map_or(Ok(()), |rule| Err(format!("it cannot keep the rule `{rule}`")))
+}
+
+/// Refuses the rules to which a period's first or last setup matters. Only the default method enforces their rows.
+pub(crate) fn refuse_marked_setups(plant: &Plant) -> Result<(), String> {
+    let shortcuts = [Shortcut::IgnoreFirstSetup, Shortcut::IgnoreLastSetup];
+    for (id, line) in LineId::all(plant.lines.len()).zip(&plant.lines) {
+        if let Some(rule) = shortcuts.iter().find_map(|shortcut| shortcut.forbidden_by(plant, id)) {
+            return Err(format!("it cannot keep the rule `{rule}` on line {:?}", line.name));
+        }
+    }
+    Ok(())
+}
+
 fn check_size(columns: f64) -> Result<(), String> {
     if columns > MOST_COLUMNS {
         return Err(format!("it would have about {columns:.0} columns, and {MOST_COLUMNS:.0} is the limit"));
@@ -110,13 +141,9 @@ fn check_size(columns: f64) -> Result<(), String> {
     Ok(())
 }
 
-fn cost_if_valid(plant: &Plant, plan: &Plan) -> Option<f64> {
-    plant.exact_cost(plan)
-}
-
 /// A column's value as a quantity of the plant.
 fn quantity(value: f64, unit: f64, whole: bool) -> f64 {
-    if whole { value.round().max(0.0) } else { super::sequences::tidy(value.max(0.0) * unit) }
+    tidy(unit * if whole { value.round() } else { value }.max(0.0))
 }
 
 /// The position of the column that is 1 among some that sum to 1.

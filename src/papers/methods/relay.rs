@@ -5,7 +5,7 @@ use crate::formulation::Walks;
 use crate::plant::Plan;
 use crate::tree::{Cuts, Event, LazyConstraint, Mip, Observer, Point};
 
-pub(super) type Observers<'a> = [Box<dyn Observer<Plan> + 'a>];
+pub(crate) type Observers<'a> = [Box<dyn Observer<Plan> + 'a>];
 
 /// Passes on the search of a whole formulation, without its bounds unless they hold for the plant.
 pub(super) struct Whole<'s, 'a> {

@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use crate::formulation::papers::{Connection, LoadForm, Stated};
+use super::formulations::{Connection, Link, LoadForm, Stated};
+use crate::formulation::Budget;
 use crate::plant::Plant;
 
 /// Declares a choice whose variants have the same names in messages and on the command line.
@@ -156,15 +157,6 @@ impl Approach {
         (self.formulation(), self.method()) == (FormulationKind::Walk, Method::Tree)
     }
 
-    /// The error for `cause`, which says what is in the way.
-    pub(crate) fn refusal(&self, cause: impl fmt::Display) -> super::Unsupported {
-        super::Unsupported(format!(
-            "formulation {} with method {} is refused: {cause}",
-            self.formulation(),
-            self.method()
-        ))
-    }
-
     /// Refuses a method that does not go with the formulation, and an option that has no bearing on either.
     pub(crate) fn check(&self) -> Result<(), String> {
         use FormulationKind::{Flow, Loads, LoadsShares, Mtz, Slots, SlotsFlow, Walk};
@@ -199,15 +191,15 @@ impl Approach {
     }
 
     /// The formulation's model of `plant`, or the rule that is in the way.
-    pub(crate) fn state(&self, plant: &Plant) -> Result<Stated, String> {
+    pub(crate) fn state(&self, plant: &Plant, budget: &Budget) -> Result<Stated, String> {
         let shares = self.shares.unwrap_or(self.formulation() == FormulationKind::Walk);
         match self.formulation() {
-            FormulationKind::Walk => Stated::walk(plant, shares),
-            FormulationKind::Mtz => Stated::connected(plant, shares, Connection::Order),
-            FormulationKind::Flow => Stated::connected(plant, shares, Connection::Flow),
-            FormulationKind::Slots => Stated::slots(plant, self.slots, false),
-            FormulationKind::SlotsFlow => Stated::slots(plant, self.slots, true),
-            FormulationKind::Loads | FormulationKind::LoadsShares => Stated::loads(plant, self.load_form()),
+            FormulationKind::Walk => Stated::walk(plant, shares, budget),
+            FormulationKind::Mtz => Stated::connected(plant, shares, Connection::Order, budget),
+            FormulationKind::Flow => Stated::connected(plant, shares, Connection::Flow, budget),
+            FormulationKind::Slots => Stated::slots(plant, self.slots, Link::Pairs, budget),
+            FormulationKind::SlotsFlow => Stated::slots(plant, self.slots, Link::Flow, budget),
+            FormulationKind::Loads | FormulationKind::LoadsShares => Stated::loads(plant, self.load_form(), budget),
         }
     }
 }

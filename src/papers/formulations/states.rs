@@ -6,7 +6,7 @@ use crate::tree::{Column, Linear, Model, Name};
 
 /// How a change is tied to the states before and after it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Link {
+pub(crate) enum Link {
     /// `change(i, j) >= before(i) + after(j) - 1`, which half of each state escapes.
     Pairs,
     /// The changes from `i` sum to `before(i)`, and those to `j` to `after(j)`.

@@ -5,8 +5,8 @@ use lotcut_lp::{Col, Simplex, Status};
 use rand::{Rng, SeedableRng, seq::SliceRandom};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::Session;
-use crate::method::FirstStep;
+use super::MethodRun;
+use crate::papers::FirstStep;
 use crate::plant::Plant;
 use crate::tree::{Clock, Model};
 
@@ -15,8 +15,8 @@ const MOVES: usize = 1000;
 const BIAS: f64 = 0.1;
 
 /// The best materials found for `loads`, each of which is a column for each material.
-pub(super) fn run(
-    session: &mut Session,
+pub(super) fn solve(
+    run: &mut MethodRun,
     search: FirstStep,
     plant: &Plant,
     relaxed: &Model,
@@ -25,11 +25,11 @@ pub(super) fn run(
     if loads.is_empty() {
         return Some(Vec::new());
     }
-    let (moves, clock) = (session.approach.moves.unwrap_or(MOVES), session.options.clock.clone());
-    let share = session.share(plant.periods.len() + 1);
+    let (moves, clock) = (run.approach.moves.unwrap_or(MOVES), run.options.clock.clone());
+    let share = run.share(plant.periods.len() + 1);
     let lp = Simplex::new(&relaxed.relaxation(relaxed.rows.iter().map(|row| &row.constraint)));
     let mut pricer = Pricer { lp, loads, clock: &clock };
-    let mut mover = Mover::new(plant, session.options.seed.wrapping_add(session.account.rounds));
+    let mut mover = Mover::new(plant, run.options.seed.wrapping_add(run.account.rounds));
     let mut current: Vec<usize> = loads.iter().map(|_| mover.popular_material()).collect();
     let mut cost = pricer.cost(&current, f64::INFINITY);
     let (mut best, mut cooling) = ((current.clone(), cost), None);
@@ -45,7 +45,7 @@ pub(super) fn run(
         }
         // A rise is accepted with probability exp(-rise / temperature). Drawing the limit first lets the LP stop at it.
         let limit = cost
-            + cooling.as_ref().map_or(0.0, |cooling| -cooling.temperature * (1.0 - mover.dice.random::<f64>()).ln());
+            + cooling.as_ref().map_or(0.0, |cooling| -cooling.temperature * (1.0 - mover.random.random::<f64>()).ln());
         let new = pricer.cost(&neighbour, limit);
         let accepted = new < limit || cost.is_infinite();
         cooling.iter_mut().for_each(|cooling| cooling.note(accepted.then(|| (new - cost) / cost)));
@@ -55,11 +55,11 @@ pub(super) fn run(
         if cost < best.1 {
             best = (current.clone(), cost);
         }
-        session.report();
+        run.report();
     }
-    session.account.rounds += 1;
-    session.statistics.lp_iterations += pricer.lp.iterations();
-    session.statistics.work += pricer.lp.work();
+    run.account.rounds += 1;
+    run.statistics.lp_iterations += pricer.lp.iterations();
+    run.statistics.work += pricer.lp.work();
     best.1.is_finite().then_some(best.0)
 }
 
@@ -90,7 +90,7 @@ impl Pricer<'_> {
 }
 
 struct Mover {
-    dice: Xoshiro256PlusPlus,
+    random: Xoshiro256PlusPlus,
     /// The material of each casting.
     uses: Vec<usize>,
     materials: usize,
@@ -99,18 +99,18 @@ struct Mover {
 impl Mover {
     fn new(plant: &Plant, seed: u64) -> Self {
         let uses = plant.furnaces.iter().flat_map(|furnace| &furnace.castings).map(|casting| casting.material.index());
-        Self { dice: Xoshiro256PlusPlus::seed_from_u64(seed), uses: uses.collect(), materials: plant.materials.len() }
+        Self { random: Xoshiro256PlusPlus::seed_from_u64(seed), uses: uses.collect(), materials: plant.materials.len() }
     }
 
     fn popular_material(&mut self) -> usize {
-        if self.uses.is_empty() { 0 } else { self.uses[self.dice.random_range(0..self.uses.len())] }
+        if self.uses.is_empty() { 0 } else { self.uses[self.random.random_range(0..self.uses.len())] }
     }
 
     /// A load whose material is drawn, among those melted, by the number of products that do not use it.
     fn unpopular_load(&mut self, materials: &[usize]) -> usize {
         let count = |list: &[usize], material| list.iter().filter(|&&other| other == material).count() as f64;
         let weights = materials.iter().map(|&k| (self.uses.len() as f64 - count(&self.uses, k)) / count(materials, k));
-        let mut left = self.dice.random::<f64>() * weights.clone().sum::<f64>();
+        let mut left = self.random.random::<f64>() * weights.clone().sum::<f64>();
         let reached = |weight| {
             left -= weight;
             left <= 0.0
@@ -121,19 +121,19 @@ impl Mover {
     /// Swaps two loads, more often as the search goes on, or else gives `changes` loads new materials.
     fn neighbour(&mut self, current: &[usize], changes: usize, progress: f64) -> Vec<usize> {
         let (mut neighbour, mut loads) = (current.to_vec(), Vec::from_iter(0..current.len()));
-        loads.shuffle(&mut self.dice);
-        if loads.len() > 1 && self.dice.random_bool(progress * progress) {
+        loads.shuffle(&mut self.random);
+        if loads.len() > 1 && self.random.random_bool(progress * progress) {
             neighbour.swap(loads[0], loads[1]);
             return neighbour;
         }
-        if changes == 1 && self.dice.random_bool(BIAS) {
+        if changes == 1 && self.random.random_bool(BIAS) {
             loads[0] = self.unpopular_load(current);
         }
         for &load in &loads[..changes] {
-            neighbour[load] = if self.dice.random_bool(BIAS) {
+            neighbour[load] = if self.random.random_bool(BIAS) {
                 self.popular_material()
             } else {
-                self.dice.random_range(0..self.materials)
+                self.random.random_range(0..self.materials)
             };
         }
         neighbour

@@ -7,7 +7,7 @@
 
 use lotcut_lp::Col;
 
-use crate::formulation::{Network, Sequences, Walks};
+use crate::formulation::{Budget, Network, Sequences, Stopped, Walks};
 use crate::plant::Plan;
 use crate::tree::{Column, Formulation, Linear, Model, Name, Presence};
 
@@ -25,16 +25,17 @@ pub(super) struct Connected {
 }
 
 impl Connected {
-    pub(super) fn new(mut walks: Walks, connection: Connection) -> Self {
+    pub(super) fn new(mut walks: Walks, connection: Connection, budget: &Budget) -> Result<Self, Stopped> {
         let add = if connection == Connection::Order { add_ranks } else { add_flows };
         let mut first_col = vec![Vec::new(); walks.networks.len()];
         for (line, network) in walks.networks.iter().enumerate() {
             for period in 0..network.stops.len() {
                 first_col[line].push(walks.model.columns.len());
                 add(&mut walks.model, network, line, period);
+                budget.check(&walks.model)?;
             }
         }
-        Self { walks, connection, first_col }
+        Ok(Self { walks, connection, first_col })
     }
 }
 
@@ -105,6 +106,10 @@ impl Formulation for Connected {
             }
         }
         values
+    }
+
+    fn finish(&self, plan: Plan) -> Plan {
+        self.walks.finish(plan)
     }
 
     fn replay(&self, plan: &Plan) -> Option<f64> {

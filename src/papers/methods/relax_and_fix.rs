@@ -2,15 +2,15 @@
 //!
 //! Where a stage has no solution, the stage before it is set free again. A stage with nothing fixed is a relaxation.
 
-use super::{Session, relax};
-use crate::formulation::papers::Stated;
-use crate::method::Stages;
+use super::{MethodRun, relax};
+use crate::papers::Stages;
+use crate::papers::formulations::Stated;
 use crate::tree::{Column, Ending, Formulation, Kind, Mip};
 
-pub(super) fn run(session: &mut Session, stated: &Stated) {
-    let by_period = session.approach.stages.unwrap_or(Stages::Periods) == Stages::Periods;
-    let stages = if by_period { session.plant.periods.len() } else { 2 };
-    let is_amount = |column: &Column| column.name.kind == "amount";
+pub(super) fn solve(run: &mut MethodRun, stated: &Stated) {
+    let by_period = run.approach.stages.unwrap_or(Stages::Periods) == Stages::Periods;
+    let stages = if by_period { run.plant.periods.len() } else { 2 };
+    let is_amount = |column: &Column| column.name.kind == "amount" || column.name.kind == "stock_out";
     let stage_of = |column: &Column| {
         if by_period { column.name.positions()[1] as usize } else { usize::from(is_amount(column)) }.min(stages - 1)
     };
@@ -25,9 +25,9 @@ pub(super) fn run(session: &mut Session, stated: &Stated) {
                 (column.lower, column.upper) = (value, value);
             }
         }
-        let outcome = session.step(&Mip(model), stated.lazy.as_deref(), stages - stage, session.options.gap);
+        let outcome = run.step(&Mip(model), stated.lazy.as_deref(), stages - stage, run.options.gap);
         if fixed == 0 {
-            session.raise_bound(outcome.bound);
+            run.raise_bound(outcome.bound);
         }
         match outcome.best {
             Some((solution, _)) => (values, stage, fixed) = (solution, stage + 1, stage + 1),
@@ -35,5 +35,5 @@ pub(super) fn run(session: &mut Session, stated: &Stated) {
             None => return,
         }
     }
-    session.offer(stated.decode(&values));
+    run.offer(stated.decode(&values));
 }

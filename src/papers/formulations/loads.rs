@@ -6,9 +6,10 @@
 use lotcut_lp::Col;
 
 use super::states::{Link, add_changes, add_states};
-use super::{check_size, chosen, cost_if_valid, quantity};
-use crate::formulation::walk::{Shares, Source};
-use crate::formulation::{Needs, Stocks, unit_near};
+use super::{check_size, chosen, quantity};
+use crate::formulation::rules::Replayed;
+use crate::formulation::{Budget, Needs, Shares, Source, Stocks, Stopped, Windows, unit_near};
+use crate::plant::tolerance::SMALL_NEED;
 use crate::plant::{Furnace, FurnacePlan, Load, MaterialId, Plan, Plant, ProductId};
 use crate::tree::{Column, Formulation, Kind, Linear, Model, Name};
 
@@ -76,7 +77,7 @@ pub(crate) struct Loads {
 
 impl Loads {
     /// The model in which the first `detailed` periods have single loads.
-    pub(crate) fn new(plant: &Plant, form: LoadForm, detailed: usize) -> Result<Self, String> {
+    pub(crate) fn new(plant: &Plant, form: LoadForm, detailed: usize, budget: &Budget) -> Result<Self, String> {
         if let Some(line) = plant.lines.first() {
             return Err(format!("it models furnaces only, and {:?} is a line", line.name));
         }
@@ -89,11 +90,12 @@ impl Loads {
         let needs = Needs::all(plant);
         let sources = vec![vec![Vec::new(); periods]; needs.len()];
         let mut builder = Builder { plant, form, needs: &needs, model: Model::default(), sources };
-        let melts = (0..plant.furnaces.len()).map(|number| builder.add_furnace(number, detailed)).collect();
+        let melts = (0..plant.furnaces.len())
+            .map(|number| builder.add_furnace(number, detailed, budget))
+            .collect::<Result<_, _>>()?;
         let Builder { mut model, sources, .. } = builder;
-        let made =
-            |_: &mut Model, id: ProductId, period: usize| sources[id][period].iter().map(|source| source.amount).sum();
-        let stocks = Stocks::add(&mut model, plant, &needs, made);
+        let supply = Source::supply(&model, &sources);
+        let stocks = Stocks::add(&mut model, plant, &needs, &supply, budget)?;
         if detailed < periods {
             model
                 .columns
@@ -101,8 +103,10 @@ impl Loads {
                 .filter(|column| column.kind == Kind::Implied)
                 .for_each(|column| column.kind = Kind::Continuous);
         }
-        let add_shares = |id| Shares::add(&mut model, id, &needs[id], &sources[id], &stocks, Some((periods, periods)));
-        let shares = ProductId::all(if form.shares { needs.len() } else { 0 }).map(add_shares).collect();
+        let windows = Some(Windows { before: periods, after: periods });
+        let add_shares = |id| Shares::add(&mut model, id, &needs[id], &sources[id], &stocks, windows, budget);
+        let shares =
+            ProductId::all(if form.shares { needs.len() } else { 0 }).map(add_shares).collect::<Result<_, _>>()?;
         Ok(Self { plant: plant.clone(), needs, model, melts, sources, stocks, shares })
     }
 
@@ -121,8 +125,9 @@ impl Loads {
                 .zip(&melt.amount)
                 .filter(|(casting, _)| casting.material == material);
             let cast = own.map(|(casting, &col)| (casting.product, col));
-            let cast =
-                cast.map(|(id, col)| (id, quantity(values[col], self.needs[id].unit, self.plant.products[id].integer)));
+            let cast = cast.map(|(id, col)| {
+                (id, quantity(values[col], self.needs[id].unit, self.plant.products[id].step().is_some()))
+            });
             Some(Load { material, quantities: cast.filter(|cast| cast.1 > 0.0).collect() })
         };
         self.melts[furnace][period].iter().map(load).collect()
@@ -138,7 +143,7 @@ struct Builder<'a> {
 }
 
 impl Builder<'_> {
-    fn add_furnace(&mut self, number: usize, detailed: usize) -> Vec<Vec<Melt>> {
+    fn add_furnace(&mut self, number: usize, detailed: usize, budget: &Budget) -> Result<Vec<Vec<Melt>>, Stopped> {
         let (furnace, size) = (&self.plant.furnaces[number], self.plant.materials.len());
         let (link, mut before) = (if self.form.flow { Link::Flow } else { Link::Pairs }, Vec::new());
         if let Some(material) = furnace.initial_setup {
@@ -155,6 +160,7 @@ impl Builder<'_> {
                 let changes = add_changes(&mut self.model, at, link, (&before, &materials), &[], cost);
                 before.clone_from(&materials);
                 melts.push(self.add_melt(at, materials, changes, true));
+                budget.check(&self.model)?;
             }
             for &material in &once {
                 let entries =
@@ -174,8 +180,9 @@ impl Builder<'_> {
                 counts.iter().copied().sum::<Linear>().equals(loads as f64),
             );
             periods.push(vec![self.add_melt([number, period, 0], counts, Vec::new(), false)]);
+            budget.check(&self.model)?;
         }
-        periods
+        Ok(periods)
     }
 
     fn add_melt(
@@ -194,12 +201,12 @@ impl Builder<'_> {
             let (at, needs, melted) =
                 ([number, period, place, index], &self.needs[casting.product], materials[casting.material]);
             let (name, most) = (Name::new("amount", &at), needs.useful(period) / needs.unit);
-            let whole = single && self.plant.products[casting.product].integer;
+            let whole = single && self.plant.products[casting.product].step().is_some();
             let amount =
                 self.model.add_column(if whole { Column::integer(name, most) } else { Column::continuous(name, most) });
             used[casting.material].push(amount, casting.load_per_unit * needs.unit);
             // Only for such a casting could a load of another material, within the tolerances, make any of it.
-            if casting.load_per_unit * needs.useful(period) < 1e-3 * furnace.load_capacity
+            if casting.load_per_unit * needs.useful(period) < SMALL_NEED * furnace.load_capacity
                 || casting.load_per_unit == 0.0
             {
                 self.model.add_row(Name::new("melted", &at), Linear::from(amount).at_most(Linear::from(melted) * most));
@@ -258,17 +265,18 @@ impl Formulation for Loads {
                 }
             }
         }
-        for (id, made) in ProductId::all(self.needs.len()).zip(self.plant.replay(plan).made) {
-            self.stocks.encode(&self.plant, id, self.needs[id].unit, made.into_iter(), &mut values);
-            self.shares
-                .get(id.index())
-                .iter()
-                .for_each(|shares| shares.encode(&self.needs[id], &self.sources[id], &mut values));
+        self.stocks.columns.encode(&self.model, &Replayed::new(&self.plant, &self.needs, plan), &mut values);
+        for ((shares, needs), sources) in self.shares.iter().zip(&self.needs).zip(&self.sources) {
+            shares.encode(needs, sources, &mut values);
         }
         values
     }
 
+    fn finish(&self, plan: Plan) -> Plan {
+        self.plant.made_exact(plan)
+    }
+
     fn replay(&self, plan: &Plan) -> Option<f64> {
-        cost_if_valid(&self.plant, plan)
+        self.plant.exact_cost(plan)
     }
 }

@@ -1,0 +1,39 @@
+//! Watches a user's lazy constraint for rows that the model cannot keep exactly.
+
+use std::sync::{Arc, OnceLock};
+
+use crate::formulation::Walks;
+use crate::tree::{Cuts, LazyConstraint, Point, Schedule};
+
+#[derive(Clone)]
+pub(super) struct UserRule<C> {
+    pub(super) constraint: C,
+    /// Set at the first such row. The search then ends with this error, as none of its claims could be trusted.
+    pub(super) fault: Arc<OnceLock<String>>,
+}
+
+impl<C: LazyConstraint<Walks>> LazyConstraint<Walks> for UserRule<C> {
+    fn name(&self) -> &str {
+        self.constraint.name()
+    }
+
+    fn schedule(&self) -> Schedule {
+        self.constraint.schedule()
+    }
+
+    fn enforce(&mut self, point: &Point<Walks>, cuts: &mut Cuts) {
+        let known = cuts.rows.len();
+        self.constraint.enforce(point, cuts);
+        if let Some(product) =
+            cuts.rows[known..].iter().find_map(|(row, _)| point.formulation.rewarded_without_room(row))
+        {
+            self.fault.get_or_init(|| {
+                format!(
+                    "the lazy constraint {:?} rewards making more of {product:?}, and nothing limits how much of it can \
+                     be made; give it a unit_time or a load_per_unit above 0",
+                    self.name()
+                )
+            });
+        }
+    }
+}
