@@ -36,6 +36,11 @@ pub(super) struct Limits {
 }
 
 impl Limits {
+    /// When a command that `began` then must end.
+    pub(super) fn deadline(&self, began: Instant) -> Option<Instant> {
+        Duration::try_from_secs_f64(self.time_limit).ok().and_then(|limit| began.checked_add(limit))
+    }
+
     /// The settings for a search that starts now, in a command that `began` earlier.
     pub(super) fn settings(&self, began: Instant) -> Settings {
         let limit = Duration::try_from_secs_f64(self.time_limit).ok().filter(|limit| limit.as_secs() < u32::MAX.into());

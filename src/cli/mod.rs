@@ -1,10 +1,10 @@
 //! The command line: arguments, progress and printing. Each command has a file.
 
 mod check;
+mod checkpoint;
 mod convert;
 mod export;
 mod generate;
-mod keeper;
 mod laboratory;
 mod limits;
 mod mps;
@@ -18,6 +18,7 @@ mod roll;
 mod solve;
 mod store;
 mod study;
+mod watchdog;
 
 use std::process::ExitCode;
 use std::time::Instant;
@@ -97,11 +98,16 @@ pub fn main() -> ExitCode {
         Command::Plot(args) => plot::run(&args),
         Command::Completions { shell } => completions(shell),
     };
+    ExitCode::from(exit_status(outcome))
+}
+
+/// Prints a failure, and gives the exit status.
+fn exit_status(outcome: Outcome) -> u8 {
     match outcome {
-        Ok(found) => ExitCode::from(u8::from(!found)),
+        Ok(found) => u8::from(!found),
         Err(failure) => {
             failure.to_string().lines().for_each(|line| output::note(format_args!("error: {line}")));
-            ExitCode::from(2)
+            2
         }
     }
 }

@@ -39,7 +39,7 @@ impl Destination {
             Ok(found) if found.is_dir() => return Err(destination.failure("it is a folder; name a file")),
             Ok(found) if found.permissions().readonly() => return Err(destination.failure("it is read-only")),
             Ok(found) if !found.is_file() => {}
-            _ => drop(destination.draft().map_err(|error| destination.failure(error.kind()))?),
+            _ => drop(tempfile::tempfile_in(destination.folder()).map_err(|error| destination.failure(error.kind()))?),
         }
         Ok(destination)
     }
@@ -51,23 +51,52 @@ impl Destination {
             if before.as_ref().is_some_and(|found| !found.is_file()) {
                 return fs::write(&self.path, content);
             }
-            let mut draft = self.draft()?;
-            draft.as_file_mut().write_all(content.as_ref())?;
-            before.map_or(Ok(()), |found| draft.as_file().set_permissions(found.permissions()))?;
-            draft.as_file().sync_all()?;
+            let fill = |mut file: &fs::File| {
+                file.write_all(content.as_ref())?;
+                before.as_ref().map_or(Ok(()), |found| file.set_permissions(found.permissions()))?;
+                file.sync_all()
+            };
+            #[cfg(target_os = "linux")]
+            if self.write_unnamed(fill).is_ok() {
+                return Ok(());
+            }
+            let draft = draft_name().make_in(self.folder(), |path| fs::File::create_new(path))?;
+            fill(draft.as_file())?;
             draft.persist(&self.path).map(drop).map_err(|refused| refused.error)
         };
         replace().map_err(|error| self.failure(error))
     }
 
-    fn draft(&self) -> io::Result<tempfile::NamedTempFile> {
-        let folder = self.path.parent().unwrap_or(Path::new("."));
-        tempfile::Builder::new().prefix(".lotcut").make_in(folder, |path| fs::File::create_new(path))
+    /// Fills a file that has no name yet, so that a kill meanwhile leaves nothing behind. Not every file system can.
+    #[cfg(target_os = "linux")]
+    fn write_unnamed(&self, fill: impl Fn(&fs::File) -> io::Result<()>) -> io::Result<()> {
+        use rustix::fs::{AtFlags, CWD, Mode, OFlags};
+        use std::os::fd::AsRawFd;
+
+        let flags = OFlags::WRONLY | OFlags::TMPFILE | OFlags::CLOEXEC;
+        let file = fs::File::from(rustix::fs::open(self.folder(), flags, Mode::from_raw_mode(0o666))?);
+        fill(&file)?;
+        let source = format!("/proc/self/fd/{}", file.as_raw_fd());
+        let link = |path: &Path| Ok(rustix::fs::linkat(CWD, &source, CWD, path, AtFlags::SYMLINK_FOLLOW)?);
+        // A link cannot replace a file. That takes a temporary name, for the instant between two system calls.
+        link(&self.path).or_else(|_: io::Error| {
+            draft_name().make_in(self.folder(), link)?.persist(&self.path).map_err(|refused| refused.error)
+        })
+    }
+
+    fn folder(&self) -> &Path {
+        self.path.parent().unwrap_or(Path::new("."))
     }
 
     fn failure(&self, cause: impl Display) -> Failure {
         format!("{}: cannot be written: {cause}", self.path.display()).into()
     }
+}
+
+fn draft_name() -> tempfile::Builder<'static, 'static> {
+    let mut builder = tempfile::Builder::new();
+    builder.prefix(".lotcut");
+    builder
 }
 
 /// The path with its links followed, as far as it exists.
@@ -84,7 +113,7 @@ pub(super) fn write_folder(path: &Path, files: &[(String, Vec<u8>)]) -> Result<(
         return Err(folder.failure("it exists and is not an empty folder; name a new one"));
     }
     let fill = || {
-        let draft = tempfile::Builder::new().prefix(".lotcut").tempdir_in(folder.path.parent().unwrap_or(path))?;
+        let draft = draft_name().tempdir_in(folder.path.parent().unwrap_or(path))?;
         files.iter().try_for_each(|(name, content)| fs::write(draft.path().join(name), content))?;
         fs::rename(draft.path(), &folder.path)
     };

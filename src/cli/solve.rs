@@ -3,13 +3,13 @@
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use super::keeper::Keeper;
+use super::checkpoint::Checkpoint;
 use super::laboratory::{self, Laboratory};
 use super::limits::{self, Limits};
 use super::output;
 use super::progress::Meter;
 use super::store::{self, PlanDestination};
-use super::{Outcome, printed};
+use super::{Outcome, printed, watchdog};
 use crate::{Freeze, PlanFile, Progress, Solution, Solver, Status};
 
 /// Whoever is told that there is no plan will wait this long to hear why.
@@ -81,44 +81,51 @@ pub(super) fn run(args: &Args, began: Instant) -> Outcome {
     let settings =
         crate::Settings { controls: args.laboratory.controls.controls()?, approach: args.approach.clone(), ..settings };
     let mut meter = Meter::new(settings.time_limit, args.quiet);
-    let keeper = plan_file.as_ref().map(|file| Keeper::new(|best| file.write(&plant, &to_file(&whole(best)))));
-    let mut solver = Solver::new(open, settings).stop_flag(stop.clone()).on_progress(move |&progress| {
-        let [objective, bound] = [progress.objective, progress.bound].map(|cost| Some(cost? + frozen_cost));
-        meter.show(&Progress { objective, bound, ..progress });
-    });
-    if let Some(keeper) = &keeper {
-        solver = solver
-            .on_plan(|plan, progress| keeper.offer(plan, progress))
-            .on_progress(|progress| keeper.save_if_due(progress));
-    }
+    let checkpoint = Checkpoint::default();
+    let save = |best| plan_file.as_ref().map_or(Ok(()), |file| file.write(&plant, &to_file(&whole(best))));
+    let mut solver = Solver::new(open, settings)
+        .stop_flag(stop.clone())
+        .on_plan(|plan, progress| checkpoint.note_plan(plan, progress))
+        .on_progress(|progress| checkpoint.note_progress(progress, save))
+        .on_progress(move |&progress| {
+            let [objective, bound] = [progress.objective, progress.bound].map(|cost| Some(cost? + frozen_cost));
+            meter.show(&Progress { objective, bound, ..progress });
+        });
     if let Some(plan) = earlier {
         solver = solver.start_from(if freeze.is_some() { PlanFile::of_plan(&plant, &plan).fit(open) } else { plan });
     }
     used.extend(args.report.as_deref());
     let (solver, traced) = args.laboratory.equip(solver, &plant, &used)?;
-    let solution = whole(solver.solve()?);
-    args.limits.note_memory(solution.statistics.memory);
 
-    let mut file = to_file(&solution);
-    let mut text = printed::verdict(&plant, &file);
-    if solution.status == Status::Infeasible {
-        let mut settings = args.limits.settings(began);
-        settings.time_limit = Some(settings.time_limit.map_or(DIAGNOSIS_TIME, |left| left.min(DIAGNOSIS_TIME)));
-        let remedies = open.diagnose(&settings, &stop);
-        file.shortfalls =
-            remedies.iter().take(1).flat_map(|first| &first.shortfalls).map(ToString::to_string).collect();
-        text += &printed::remedies(&remedies);
-    }
-    // One that fails must not keep the plan from the others.
-    let saved = plan_file.as_ref().map_or(Ok(()), |destination| destination.write(&plant, &file));
-    let reported = report.filter(|_| solution.plan.is_some()).map_or(Ok(()), |page| page.write(file.report(&plant)));
-    let statistics = args.laboratory.statistics.then_some(&solution.statistics);
-    file.statistics = statistics.cloned();
-    let statistics = statistics.map(laboratory::table).unwrap_or_default();
-    let shown = output::print(match &solution.plan {
-        _ if args.json => file.to_json(),
-        Some(plan) => text + &printed::plan(&plant, plan) + &statistics,
-        None => text + &statistics,
-    });
-    saved.and(reported).and(shown).and(traced.check()).map(|()| solution.plan.is_some())
+    let conclude = |solution: Solution| -> Outcome {
+        let solution = whole(solution);
+        args.limits.note_memory(solution.statistics.memory);
+        let mut file = to_file(&solution);
+        let mut text = printed::verdict(&plant, &file);
+        if solution.status == Status::Infeasible {
+            let mut settings = args.limits.settings(began);
+            settings.time_limit = Some(settings.time_limit.map_or(DIAGNOSIS_TIME, |left| left.min(DIAGNOSIS_TIME)));
+            let remedies = open.diagnose(&settings, &stop);
+            file.shortfalls =
+                remedies.iter().take(1).flat_map(|first| &first.shortfalls).map(ToString::to_string).collect();
+            text += &printed::remedies(&remedies);
+        }
+        // One that fails must not keep the plan from the others.
+        let saved = plan_file.as_ref().map_or(Ok(()), |destination| destination.write(&plant, &file));
+        let page = report.as_ref().filter(|_| solution.plan.is_some());
+        let reported = page.map_or(Ok(()), |page| page.write(file.report(&plant)));
+        let statistics = args.laboratory.statistics.then_some(&solution.statistics);
+        file.statistics = statistics.cloned();
+        let statistics = statistics.map(laboratory::table).unwrap_or_default();
+        let shown = output::print(match &solution.plan {
+            _ if args.json => file.to_json(),
+            Some(plan) => text + &printed::plan(&plant, plan) + &statistics,
+            None => text + &statistics,
+        });
+        saved.and(reported).and(shown).map(|()| solution.plan.is_some())
+    };
+    let deadline = args.limits.deadline(began);
+    let solution = watchdog::guard(deadline, &stop, || conclude(checkpoint.solution()), || solver.solve())?;
+    let found = conclude(solution)?;
+    traced.check().map(|()| found)
 }

@@ -15,6 +15,8 @@ use crate::papers::{self, Approach};
 use crate::plant::{Plan, Plant, Solution};
 use crate::tree::{BranchingRule, Clock, Controls, Heuristic, LazyConstraint, Observer, Options, Plugins, Separator};
 pub use export::Export;
+#[cfg(feature = "cli")]
+pub(crate) use program::solve_program_observed;
 pub use program::{ProgramSolution, ProgramStatus, solve_program};
 use user_rule::UserRule;
 use watcher::{History, Watcher};

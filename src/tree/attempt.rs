@@ -147,6 +147,7 @@ impl<F: Formulation> Host<F> for Hosting<'_, '_, F> {
         rounds.accept_points(!restriction.relaxed.is_empty());
         let exhausted = rounds.run(work, u64::MAX, &mut []);
         ledger.work += rounds.work();
+        rounds.fault().into_iter().for_each(|fault| ledger.blame(|| fault.clone()));
         let better = rounds.incumbent().filter(|best| best.cost < ledger.cost());
         if let Some(best) = better {
             let (plan, values) = (best.plan.clone(), best.values.clone());

@@ -161,7 +161,7 @@ impl Domain {
 
     pub(crate) fn contains(&self, values: &[f64]) -> bool {
         let inside = |col| {
-            let tolerance = 1e-6 * f64::abs(values[col]).max(1.0);
+            let tolerance = if self.is_whole(col) { 1e-5 } else { 1e-5 * f64::abs(values[col]).max(1.0) };
             (self.lower[col] - tolerance..=self.upper[col] + tolerance).contains(&values[col])
         };
         Col::all(values.len()).all(inside)
@@ -268,14 +268,21 @@ impl Domain {
             }
         }
         self.activity[row].finite = least;
-        let (slack, noise) = (rows.limit[row] - least, 1e-13 * size);
+        let (slack, noise) = (rows.limit[row] - least, 1e-13 * size.min(1e6) + 1e-15 * size);
         if let Some((col, factor)) = open {
             return self.limit_term(col, factor, 0.0, slack, noise);
         }
-        if slack < -1e-6 * size.max(1.0) {
+        if slack < -1e-6 * size.clamp(1.0, 1e3) - 10.0 * noise {
             self.conflict = true;
         } else if slack < swing {
-            let slack = if slack <= noise { 0.0 } else { slack };
+            // No slack at all fixes continuous columns exactly, which is safe only if the sum was accurate.
+            let slack = if noise > 1e-7 {
+                slack.max(0.0) + noise
+            } else if slack <= noise {
+                0.0
+            } else {
+                slack
+            };
             for &(col, factor) in terms {
                 if factor.abs() * (self.upper[col] - self.lower[col]) > slack {
                     self.limit_term(
@@ -297,7 +304,7 @@ impl Domain {
         let old = if factor > 0.0 { self.upper[col] } else { -self.lower[col] };
         let mut limit = sign * from + slack / factor.abs();
         if self.rows.whole[col] {
-            limit = (limit + (1e-7 + 10.0 * noise) / factor.abs() + 1e-6).floor();
+            limit = (limit + (1e-7 + noise) / factor.abs() + 1e-6 / factor.abs().max(1.0)).floor();
         } else if slack != 0.0 || range.is_infinite() {
             limit += (1e-9 + 10.0 * noise) / factor.abs();
             let scale = if range.is_finite() { range } else { old.abs().max(1.0) };

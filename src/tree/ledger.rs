@@ -90,11 +90,25 @@ impl<F: Formulation> Ledger<F> {
         let values = formulation.encode(&plan);
         self.work += 10 * values.len() as u64;
         let (point, mut cuts) = (Point { formulation, values: &values, depth: 0, whole: true }, Cuts::default());
-        lazy.iter_mut().for_each(|(_, constraint)| constraint.enforce(&point, &mut cuts));
-        cuts.rows.iter().all(|(row, _)| row.holds(&values)).then(|| {
+        for (family, constraint) in lazy {
+            constraint.enforce(&point, &mut cuts);
+            self.refuse_defective_rows(charter, *family, &mut cuts);
+        }
+        cuts.rows.iter().all(|(row, _)| row.holds(&values, &formulation.model().columns)).then(|| {
             self.adopt(Arc::new(Incumbent { plan, cost, values, source, seconds: charter.clock.seconds() }));
             cost
         })
+    }
+
+    /// Ends the search with an error if a plug-in has given a row that is none, and takes such rows out.
+    pub(crate) fn refuse_defective_rows(&mut self, charter: &Charter<F>, plugin: Family, cuts: &mut Cuts) {
+        cuts.rows.retain(|(row, _)| {
+            let Some(defect) = row.defect(charter.formulation.model().columns.len()) else { return true };
+            self.blame(|| {
+                format!("the plug-in \"{}\" gave a row that cannot be used: {defect}", charter.roster.names[plugin])
+            });
+            false
+        });
     }
 
     pub(crate) fn adopt(&mut self, better: Arc<Incumbent<F::Plan>>) {

@@ -4,6 +4,8 @@ use std::ops::{Add, AddAssign, Mul, Neg, Sub, SubAssign};
 
 use lotcut_lp::Col;
 
+use super::model::{Column, Kind};
+
 /// A sum of multiples of columns, plus a constant. Build one with `+`, `-`, `* f64` and `sum()`.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Linear {
@@ -22,6 +24,20 @@ pub struct Constraint {
 
 pub(crate) fn dot(terms: &[(Col, f64)], values: &[f64]) -> f64 {
     terms.iter().map(|&(col, factor)| factor * values[col]).sum()
+}
+
+/// `start` plus the sum of the products, as if computed with twice the digits (Ogita, Rump and Oishi, 2005).
+pub(crate) fn exact_dot(pairs: impl Iterator<Item = (f64, f64)>, start: f64) -> f64 {
+    let mut sum = start;
+    let mut error = 0.0;
+    for (factor, value) in pairs.filter(|pair| pair.1 != 0.0) {
+        let product = factor * value;
+        let next = sum + product;
+        let added = next - sum;
+        error += factor.mul_add(value, -product) + (sum - (next - added)) + (product - added);
+        sum = next;
+    }
+    sum + error
 }
 
 /// Sorts by column, adds up repeated columns and drops what cancels.
@@ -79,10 +95,42 @@ impl Constraint {
         (self.lower - activity).max(activity - self.upper)
     }
 
-    /// Whether it holds to 1e-6 of its largest term, or of 1.
-    pub(crate) fn holds(&self, values: &[f64]) -> bool {
+    /// Like [`violation`](Self::violation), but without the rounding error of large terms that cancel.
+    pub(crate) fn exact_violation(&self, values: &[f64]) -> f64 {
+        let terms = || self.terms.iter().map(|&(col, factor)| (factor, values[col]));
+        self.sides().map(|(sign, limit)| sign * exact_dot(terms(), -sign * limit)).fold(f64::NEG_INFINITY, f64::max)
+    }
+
+    /// Whether it holds to 1e-6, plus 1e-9 of its largest continuous term. Integer terms earn no tolerance: they are
+    /// exact, and a big M would otherwise excuse whole units.
+    pub(crate) fn holds(&self, values: &[f64], columns: &[Column]) -> bool {
+        let continuous = self.terms.iter().filter(|term| columns[term.0].kind != Kind::Integer);
+        let size = continuous.fold(0.0, |most, &(col, factor)| (factor * values[col]).abs().max(most));
+        self.exact_violation(values) <= 1e-6 + 1e-9 * size
+    }
+
+    /// Whether it holds to 1e-5 of its largest term, or of 1. This is the test for a debug solution, which may be a
+    /// plan that someone has rounded.
+    pub(crate) fn roughly_holds(&self, values: &[f64]) -> bool {
         let size = self.terms.iter().fold(1.0, |most, &(col, factor)| (factor * values[col]).abs().max(most));
-        self.violation(values) <= 1e-6 * size
+        self.violation(values) <= 1e-5 * size
+    }
+
+    /// What keeps it from being a row of a model with so many columns.
+    pub(crate) fn defect(&self, columns: usize) -> Option<String> {
+        if let Some((col, _)) = self.terms.iter().find(|term| term.0.index() >= columns) {
+            Some(format!("it has column {}, but the model has only {columns} columns", col.index()))
+        } else if let Some((col, factor)) = self.terms.iter().find(|term| !term.1.is_finite()) {
+            Some(format!("its coefficient of column {} is {factor}", col.index()))
+        } else if self.lower.is_nan()
+            || self.upper.is_nan()
+            || self.lower == f64::INFINITY
+            || self.upper == f64::NEG_INFINITY
+        {
+            Some(format!("its sides are {} and {}", self.lower, self.upper))
+        } else {
+            None
+        }
     }
 
     /// Each finite side as a sign and a limit: `sign · terms · x <= limit`.

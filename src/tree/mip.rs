@@ -3,13 +3,14 @@
 use lotcut_lp::{Col, Problem};
 
 use super::linear::Linear;
-use super::model::{Column, Kind, Model, Name};
+use super::model::{Column, Model, Name};
 use super::plugin::Formulation;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Mip(pub(crate) Model);
 
 impl Mip {
+    /// The problem's columns come first. Any after them are those of the lattice reformulation.
     pub(crate) fn new(problem: &Problem, integer: &[bool]) -> Self {
         let mut model = Model { offset: problem.offset, ..Model::default() };
         for (at, &whole) in integer.iter().enumerate() {
@@ -25,6 +26,7 @@ impl Mip {
             let terms: Linear = row.iter().map(|(column, &factor)| (Col::new(column), factor)).collect();
             model.add_row(Name::new("row", &[at]), terms.between(problem.row_lower[at], problem.row_upper[at]));
         }
+        super::lattice::reformulate(&mut model);
         Self(model)
     }
 }
@@ -36,10 +38,12 @@ impl Formulation for Mip {
         &self.0
     }
 
+    fn points_are_plans(&self) -> bool {
+        true
+    }
+
     fn decode(&self, values: &[f64]) -> Option<Vec<f64>> {
-        let round =
-            |(column, &value): (&Column, &f64)| if column.kind == Kind::Integer { value.round() } else { value };
-        Some(self.0.columns.iter().zip(values).map(round).collect())
+        Some(self.0.rounded(values))
     }
 
     fn encode(&self, plan: &Vec<f64>) -> Vec<f64> {

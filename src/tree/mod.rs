@@ -6,6 +6,7 @@
 
 mod attempt;
 mod board;
+mod completion;
 mod controls;
 mod cuts;
 mod domain;
@@ -13,6 +14,7 @@ mod effort;
 mod event;
 mod explorer;
 mod kit;
+mod lattice;
 mod ledger;
 mod linear;
 mod mip;

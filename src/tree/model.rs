@@ -5,7 +5,7 @@ use std::fmt;
 use lotcut_lp::{Col, Problem};
 use sprs::CsMat;
 
-use super::linear::Constraint;
+use super::linear::{Constraint, exact_dot};
 
 /// A kind of column or row and its positions, such as `setup(0,2,5,1)`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -131,18 +131,30 @@ impl Model {
     }
 
     pub(crate) fn objective(&self, values: &[f64]) -> f64 {
-        self.offset + self.columns.iter().zip(values).map(|(column, value)| column.cost * value).sum::<f64>()
+        exact_dot(self.columns.iter().zip(values).map(|(column, &value)| (column.cost, value)), self.offset)
     }
 
     /// The first bound, integer or row that `values` breaks.
     pub(crate) fn first_broken(&self, values: &[f64]) -> Option<Name> {
+        let tolerance =
+            |column: &Column, value: f64| 1e-6 + if column.kind == Kind::Integer { 0.0 } else { 1e-9 * value.abs() };
+        let row = || self.rows.iter().find(|row| !row.constraint.holds(values, &self.columns)).map(|row| row.name);
+        self.first_broken_column(values, tolerance).or_else(row)
+    }
+
+    /// The same with the wider tolerances for a debug solution: see [`Constraint::roughly_holds`].
+    pub(crate) fn first_clearly_broken(&self, values: &[f64]) -> Option<Name> {
+        let row = || self.rows.iter().find(|row| !row.constraint.roughly_holds(values)).map(|row| row.name);
+        self.first_broken_column(values, |_, value| 1e-5 * value.abs().max(1.0)).or_else(row)
+    }
+
+    fn first_broken_column(&self, values: &[f64], tolerance: impl Fn(&Column, f64) -> f64) -> Option<Name> {
         let broken = |&(column, &value): &(&Column, &f64)| {
-            let tolerance = 1e-6 * value.abs().max(1.0);
+            let tolerance = tolerance(column, value);
             !(column.lower - tolerance..=column.upper + tolerance).contains(&value)
                 || column.kind == Kind::Integer && (value - value.round()).abs() > 1e-6
         };
-        let column = self.columns.iter().zip(values).find(broken).map(|(column, _)| column.name);
-        column.or_else(|| self.rows.iter().find(|row| !row.constraint.holds(values)).map(|row| row.name))
+        self.columns.iter().zip(values).find(broken).map(|(column, _)| column.name)
     }
 
     /// The linear program of the columns and these rows.
@@ -188,6 +200,6 @@ impl Model {
     }
 }
 
-fn greatest_divisor(a: u64, b: u64) -> u64 {
+pub(super) fn greatest_divisor(a: u64, b: u64) -> u64 {
     if b == 0 { a } else { greatest_divisor(b, a % b) }
 }

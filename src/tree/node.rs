@@ -61,12 +61,14 @@ impl Node {
 #[derive(Clone, Debug)]
 struct Ranked {
     key: f64,
+    /// Among nodes with equal keys the highest is taken first.
+    urgency: i64,
     node: Node,
 }
 
 impl Ord for Ranked {
     fn cmp(&self, other: &Self) -> Ordering {
-        other.key.total_cmp(&self.key).then(self.node.depth.cmp(&other.node.depth))
+        other.key.total_cmp(&self.key).then(self.urgency.cmp(&other.urgency))
     }
 }
 
@@ -87,13 +89,21 @@ impl Eq for Ranked {}
 #[derive(Clone, Debug)]
 pub(crate) struct Queue {
     selection: NodeSelection,
+    /// A node deeper than this has branched on the same integers again and again: see [`is_drifting`](Self::is_drifting).
+    drift_depth: u32,
     heap: BinaryHeap<Ranked>,
     pub(crate) bytes: usize,
 }
 
 impl Queue {
-    pub(crate) fn new(selection: NodeSelection) -> Self {
-        Self { selection, heap: BinaryHeap::new(), bytes: 0 }
+    pub(crate) fn new(selection: NodeSelection, integers: usize) -> Self {
+        Self { selection, drift_depth: 3 * integers as u32 + 20, heap: BinaryHeap::new(), bytes: 0 }
+    }
+
+    /// Whether a node is on a path that follows integers with wide ranges step by step, perhaps without end. Such
+    /// nodes are searched breadth first, so that a solution beside the path is found.
+    pub(crate) fn is_drifting(&self, node: &Node) -> bool {
+        node.depth > self.drift_depth
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -114,7 +124,8 @@ impl Queue {
 
     pub(crate) fn push(&mut self, node: Node) {
         self.bytes += node.bytes();
-        self.heap.push(Ranked { key: self.key(&node), node });
+        let urgency = if self.is_drifting(&node) { -i64::from(node.depth) } else { i64::from(node.depth) };
+        self.heap.push(Ranked { key: self.key(&node), urgency, node });
     }
 
     pub(crate) fn pop(&mut self) -> Option<Node> {

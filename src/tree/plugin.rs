@@ -21,6 +21,12 @@ pub trait Formulation: Send + Sync {
     #[doc(hidden)]
     fn model(&self) -> &Model;
 
+    /// Whether the model is the whole problem, so that a point which is no plan can only be a numerical error.
+    #[doc(hidden)]
+    fn points_are_plans(&self) -> bool {
+        false
+    }
+
     /// The plan that a whole point stands for, or the nearest that there is.
     #[doc(hidden)]
     fn decode(&self, values: &[f64]) -> Option<Self::Plan>;
@@ -63,6 +69,9 @@ impl<'a, F> Point<'a, F> {
     }
 
     /// The value of an expression here.
+    ///
+    /// # Panics
+    /// If the expression has a column that is not of this formulation.
     pub fn value(&self, expression: &Linear) -> f64 {
         expression.value(self.values)
     }
@@ -88,6 +97,8 @@ pub struct Cuts {
 
 impl Cuts {
     /// Offers a row. One that the point does not violate waits in the pool.
+    ///
+    /// A row with a NaN, an infinite coefficient or an unknown column ends the search with an error.
     pub fn add(&mut self, row: Constraint) {
         self.rows.push((row, Vec::new()));
     }

@@ -85,8 +85,12 @@ impl<'s, 'a, F: Formulation> Search<'s, 'a, F> {
 
     pub(crate) fn run(self, observers: &mut Observers<F::Plan>) -> Outcome<F::Plan> {
         let Self { formulation, options, .. } = self;
-        let witness = self.witness.map(|plan| formulation.encode(&plan));
-        let witness = witness.map(|values| Witness { cost: formulation.model().objective(&values), values });
+        let witness = self.witness.map(|plan| {
+            let values = formulation.encode(&plan);
+            // A model that is a relaxation prices the plan too low, and a bound from elsewhere may rightly be above that.
+            let in_model = formulation.model().objective(&values);
+            Witness { cost: formulation.replay(&plan).map_or(in_model, |cost| cost.max(in_model)), values }
+        });
         let charter = Charter {
             formulation,
             roster: &self.roster,
@@ -109,7 +113,7 @@ impl<'s, 'a, F: Formulation> Search<'s, 'a, F> {
         self.starts.into_iter().for_each(|plan| rounds.offer(plan));
         let done = rounds.begin(observers) && rounds.run(options.work, options.nodes, observers);
         let (cost, bound) = (rounds.cost(), rounds.bound().min(rounds.cost()));
-        let broken_row = witness.as_ref().and_then(|witness| formulation.model().first_broken(&witness.values));
+        let broken_row = witness.as_ref().and_then(|witness| formulation.model().first_clearly_broken(&witness.values));
         let fault = broken_row
             .map(|name| {
                 format!("the model keeps no plan with lots or amounts that have no use, and this one breaks its {name}")

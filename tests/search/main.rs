@@ -2,6 +2,7 @@
 
 mod limits;
 mod plugins;
+mod programs;
 mod proofs;
 
 use lotcut::{Plant, Settings, Solution, Solver};

@@ -1,6 +1,6 @@
 //! Plug-ins from outside the crate, and what the search says of them.
 
-use lotcut::plugin::{Cuts, Event, Observer, Point, Separator, Trace, Walks};
+use lotcut::plugin::{Col, Constraint, Cuts, Event, LazyConstraint, Linear, Observer, Point, Separator, Trace, Walks};
 use lotcut::{Controls, Plan, Solver};
 
 use crate::{bundled, settings, solve};
@@ -16,7 +16,7 @@ impl Separator<Walks> for TooBold {
 
     fn separate(&mut self, point: &Point<Walks>, cuts: &mut Cuts) {
         let walk = point.formulation().line(0, point.formulation().plant().periods.len() - 1);
-        let entries = (0..walk.nodes()).map(|node| walk.entries(node)).sum::<lotcut::plugin::Linear>();
+        let entries = (0..walk.nodes()).map(|node| walk.entries(node)).sum::<Linear>();
         cuts.add_for_set(entries.at_most(0.0), || vec![walk.name(0)]);
     }
 }
@@ -115,4 +115,46 @@ fn a_trace_has_each_node_once_under_its_parent_and_changes_nothing() {
     let numbers: std::collections::BTreeSet<u64> = nodes().map(|node| node["node"].as_u64().unwrap()).collect();
     assert_eq!((events[0]["format"].as_str(), numbers.len() as u64), (Some("lotcut-trace/1"), traced.nodes));
     assert!(nodes().filter_map(|node| node["parent"].as_u64()).all(|parent| numbers.contains(&parent)));
+}
+
+/// Gives one row, whatever the point.
+#[derive(Clone)]
+struct Gives(Constraint);
+
+impl Separator<Walks> for Gives {
+    fn name(&self) -> &str {
+        "gives"
+    }
+
+    fn separate(&mut self, _: &Point<Walks>, cuts: &mut Cuts) {
+        cuts.add(self.0.clone());
+    }
+}
+
+impl LazyConstraint<Walks> for Gives {
+    fn name(&self) -> &str {
+        "gives"
+    }
+
+    fn enforce(&mut self, _: &Point<Walks>, cuts: &mut Cuts) {
+        cuts.add(self.0.clone());
+    }
+}
+
+#[test]
+fn a_row_with_a_nan_or_an_unknown_column_is_an_error() {
+    let plant = bundled("clsd-15x5-60-50");
+    let first = || Linear::from(Col::new(0));
+    let rows = [
+        ((first() * f64::NAN).at_most(1.0), "coefficient of column 0 is NaN"),
+        (first().at_most(f64::NAN), "its sides are NaN"),
+        (Linear::from(Col::new(1 << 30)).at_most(1.0), "the model has only"),
+    ];
+    for (row, cause) in rows {
+        let solver = || Solver::new(&plant, settings(&[]));
+        for solver in [solver().separator(Gives(row.clone())), solver().lazy_constraint(Gives(row.clone()))] {
+            let error = solver.solve().unwrap_err().to_string();
+            assert!(error.contains("\"gives\" gave a row that cannot be used") && error.contains(cause), "{error}");
+        }
+    }
 }

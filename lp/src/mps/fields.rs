@@ -53,7 +53,7 @@ pub(super) fn limit(field: &[u8]) -> Result<f64, String> {
 /// A cost or matrix entry, which must be finite.
 pub(super) fn coefficient(field: &[u8]) -> Result<f64, String> {
     let finite = Some(limit(field)?).filter(|value| value.is_finite());
-    finite.ok_or_else(|| format!("{} is not finite: a coefficient must be below 1e30 in size", quoted(field)))
+    finite.ok_or_else(|| format!("{} is not finite: a coefficient must be below 1e20 in size", quoted(field)))
 }
 
 fn number(field: &[u8]) -> Result<f64, String> {

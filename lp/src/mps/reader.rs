@@ -4,28 +4,57 @@ use rustc_hash::FxHashMap;
 use sprs::TriMat;
 
 use super::fields::{self, coefficient, limit, quoted, text};
-use super::{Layout, Model};
+use super::{Error, Layout, Model};
 use crate::Problem;
 
 type Field<'a> = &'a [u8];
 
-/// Reads `source` in one layout. A failure is its line number and cause.
-pub(super) fn read(source: &[u8], layout: Layout) -> Result<Model, (usize, String)> {
+/// The sections of other solvers' extensions, which state things that a linear or mixed-integer program cannot.
+const UNSUPPORTED: [&str; 15] = [
+    "QUADOBJ",
+    "QMATRIX",
+    "QSECTION",
+    "QCMATRIX",
+    "CSECTION",
+    "SOS",
+    "SETS",
+    "INDICATORS",
+    "GENCONS",
+    "PWLOBJ",
+    "PWLNAM",
+    "PWLCON",
+    "SCENARIOS",
+    "DELAYEDROWS",
+    "MODELCUTS",
+];
+
+/// The caller's limits are checked once in this many lines.
+const LINES_PER_CHECK: usize = 4096;
+
+/// Reads `source` in one layout, for as long as `may_go_on` accepts the bytes needed.
+pub(super) fn read(source: &[u8], layout: Layout, may_go_on: &mut dyn FnMut(usize) -> bool) -> Result<Model, Error> {
     let mut reader = Reader::default();
     let mut fields = Vec::new();
     let mut last = 1;
     for (number, line) in (1..).zip(source.split(|&byte| byte == b'\n')) {
-        let line = line.trim_ascii_end();
-        if line.is_empty() || line[0] == b'*' {
-            continue;
+        if number % LINES_PER_CHECK == 0 && !may_go_on(reader.bytes()) {
+            return Err(Error::Stopped);
         }
-        last = number;
-        reader.line(line, layout, &mut fields).map_err(|cause| (number, cause))?;
-        if reader.section == Section::End {
-            return Ok(reader.finish());
+        let line = line.trim_ascii_end();
+        if let Some(comment) = line.strip_prefix(b"*") {
+            reader.comment(comment);
+        } else if !line.is_empty() {
+            last = number;
+            reader.line(line, layout, &mut fields).map_err(|cause| Error::Syntax { line: number, cause })?;
         }
     }
-    Err((last, "the file ends without ENDATA; it may have been cut short".into()))
+    if reader.section != Section::End {
+        return Err(Error::Syntax {
+            line: last,
+            cause: "the file ends without ENDATA; it may have been cut short".into(),
+        });
+    }
+    Ok(reader.finish())
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -122,11 +151,61 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
+    /// About the most memory that finishing the model from here takes. Each entry is then held three times.
+    fn bytes(&self) -> usize {
+        64 * self.entries.len() + 256 * (self.rows.len() + self.cols.len())
+    }
+
+    /// PuLP states the objective's sense in an opening comment, and nowhere else.
+    fn comment(&mut self, comment: Field) {
+        let comment = comment.trim_ascii().to_ascii_uppercase();
+        if let Some(word) = comment.strip_prefix(b"SENSE:").filter(|_| self.section == Section::Start) {
+            self.maximize = word.trim_ascii().starts_with(b"MAX");
+        }
+    }
+
+    /// The line up to its `$` comment, if it has one.
+    fn without_comment(&self, line: Field<'a>) -> Field<'a> {
+        if !line.contains(&b'$') {
+            return line;
+        }
+        let mut start = 0;
+        let mut fields_before = 0;
+        for word in line.split(u8::is_ascii_whitespace) {
+            let is_name = self.row_roles.contains_key(word) || self.col_positions.contains_key(word);
+            if fields_before >= 2 && word.starts_with(b"$") && !is_name {
+                return &line[..start];
+            }
+            start += word.len() + 1;
+            fields_before += usize::from(!word.is_empty());
+        }
+        line
+    }
+
+    /// Refuses the header of an unsupported section. In free MPS a row or column may have such a name too.
+    fn check_supported(&self, line: Field) -> Result<(), String> {
+        let mut words = line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());
+        let first = words.next().unwrap_or_default();
+        let is_data = words.count() >= 2 && !first.eq_ignore_ascii_case(b"CSECTION")
+            || self.section == Section::ObjectiveName
+            || self.row_roles.contains_key(first);
+        match UNSUPPORTED.iter().find(|name| first.eq_ignore_ascii_case(name.as_bytes())) {
+            Some(name) if !is_data => Err(format!(
+                "the section \"{name}\" is not supported: only linear and mixed-integer programs are solved"
+            )),
+            _ => Ok(()),
+        }
+    }
+
     fn line(&mut self, line: Field<'a>, layout: Layout, fields: &mut Vec<Field<'a>>) -> Result<(), String> {
-        if !line[0].is_ascii_whitespace() && self.header(line)? {
+        let may_be_header = !line[0].is_ascii_whitespace();
+        if may_be_header {
+            self.check_supported(line)?;
+        }
+        if self.section == Section::End || may_be_header && self.header(line)? {
             return Ok(());
         }
-        fields::split(line, layout, fields)?;
+        fields::split(self.without_comment(line), layout, fields)?;
         match self.section {
             Section::Start | Section::End => Err(format!("expected NAME or ROWS, but found {}", quoted(line))),
             Section::Sense => self.sense(line.trim_ascii()),
@@ -157,7 +236,7 @@ impl<'a> Reader<'a> {
                 self.objective_name = Some(rest).filter(|name| !name.is_empty());
                 Section::ObjectiveName
             }
-            (b"ROWS", []) => Section::Rows,
+            (b"ROWS" | b"LAZYCONS" | b"USERCUTS", []) => Section::Rows,
             (b"COLUMNS", []) => match self.objective_name {
                 Some(name) if !matches!(self.row_roles.get(name), Some(RowRole::Objective)) => {
                     return Err(format!("OBJNAME names {}, which is not an N row", quoted(name)));
@@ -169,10 +248,10 @@ impl<'a> Reader<'a> {
             (b"BOUNDS", []) => Section::Bounds,
             (b"ENDATA", _) => Section::End,
             (b"MAX" | b"MAXIMIZE" | b"MIN" | b"MINIMIZE", []) => return Ok(false),
-            (b"QSECTION" | b"QCMATRIX" | b"CSECTION", _) | (_, []) if self.section != Section::ObjectiveName => {
+            (_, []) if self.section != Section::ObjectiveName => {
                 return Err(format!(
                     "{} is not a section of a linear or mixed-integer MPS file: expected NAME, OBJSENSE, OBJNAME, \
-                     ROWS, COLUMNS, RHS, RANGES, BOUNDS or ENDATA",
+                     ROWS, LAZYCONS, USERCUTS, COLUMNS, RHS, RANGES, BOUNDS or ENDATA",
                     quoted(word)
                 ));
             }
@@ -316,7 +395,7 @@ impl<'a> Reader<'a> {
         };
         let (lower, upper) = match kind.as_slice() {
             b"LO" | b"LI" => (Some(value), None),
-            b"UP" | b"UI" | b"SC" => (None, Some(value)),
+            b"UP" | b"UI" | b"SC" | b"SI" => (None, Some(value)),
             b"FX" => (Some(value), Some(value)),
             b"FR" => (Some(f64::NEG_INFINITY), Some(f64::INFINITY)),
             b"MI" => (Some(f64::NEG_INFINITY), None),
@@ -324,7 +403,7 @@ impl<'a> Reader<'a> {
             b"BV" => (Some(0.0), Some(1.0)),
             _ => {
                 let kind = quoted(&kind);
-                return Err(format!("the bound type {kind} is not UP, LO, FX, FR, MI, PL, BV, LI, UI or SC"));
+                return Err(format!("the bound type {kind} is not UP, LO, FX, FR, MI, PL, BV, LI, UI, SC or SI"));
             }
         };
         if !self.counts(set) {
@@ -332,8 +411,8 @@ impl<'a> Reader<'a> {
         }
         let col = &mut self.cols[position];
         (col.lower, col.upper) = (lower.or(col.lower), upper.or(col.upper));
-        col.integer |= matches!(kind.as_slice(), b"BV" | b"LI" | b"UI");
-        col.semi_continuous |= kind == b"SC";
+        col.integer |= matches!(kind.as_slice(), b"BV" | b"LI" | b"UI" | b"SI");
+        col.semi_continuous |= matches!(kind.as_slice(), b"SC" | b"SI");
         let (lower, upper) = col.bounds();
         if col.semi_continuous && !(upper - lower).is_finite() {
             return Err(format!("the semi-continuous column {} needs finite bounds", quoted(name)));

@@ -5,6 +5,9 @@ use rustc_hash::FxHashSet;
 use super::fields::FIXED_FIELDS;
 use super::{Error, INFINITE, Layout, Model};
 
+/// Every reader takes this as infinite, which not all do with [`INFINITE`].
+const WRITTEN_INFINITY: f64 = 1e30;
+
 /// The model as MPS text.
 ///
 /// Names and numbers are never shortened: one that the layout cannot hold is an error. The format states a row with two
@@ -35,10 +38,10 @@ fn check(model: &Model, layout: Layout) -> Result<(), String> {
     }
     let mut coefficients = problem.cost.iter().chain(problem.matrix.data()).chain([&problem.offset]);
     let bounds = [&problem.lower, &problem.upper, &problem.row_lower, &problem.row_upper];
-    if coefficients.any(|value| value.is_nan() || value.abs() >= super::INFINITE)
+    if coefficients.any(|value| value.is_nan() || value.abs() >= INFINITE)
         || bounds.into_iter().flatten().any(|bound| bound.is_nan())
     {
-        return Err("a coefficient is not below 1e30 in size, or a bound is not a number".into());
+        return Err("a coefficient is not below 1e20 in size, or a bound is not a number".into());
     }
     if let Some(row) = (0..rows).find(|&row| problem.row_lower[row] > problem.row_upper[row]) {
         return Err(format!("row {:?} has its lower side above its upper", model.row_names[row]));
@@ -192,7 +195,7 @@ impl Sides {
 
 /// Text that reads back as exactly `value`: plain if that fits a fixed field, and otherwise the shortest.
 fn number(value: f64) -> String {
-    let value = if value.is_infinite() { INFINITE.copysign(value) } else { value };
+    let value = if value.is_infinite() { WRITTEN_INFINITY.copysign(value) } else { value };
     let plain = value.to_string();
     if plain.len() <= FIXED_FIELDS[3].len() {
         return plain;

@@ -34,7 +34,10 @@ impl<'a> Budget<'a> {
     #[inline]
     pub(super) fn exhausted(&self, simplex: &Simplex) -> Option<Status> {
         let (limits, done) = (self.limits, simplex.iterations - self.first_iteration);
-        if done >= limits.iterations || simplex.work() - self.first_work >= limits.work {
+        if done >= limits.iterations
+            || simplex.work() - self.first_work >= limits.work
+            || limits.memory < usize::MAX && simplex.bytes() > limits.memory
+        {
             return Some(Status::Limit);
         }
         let late = done % 16 == 0 && limits.deadline.is_some_and(|deadline| Instant::now() >= deadline);

@@ -1,6 +1,7 @@
 //! The dual simplex, with steepest-edge pricing and perturbed costs.
 
 use super::driver::Budget;
+use super::proof::ROUNDING;
 use super::ratio_test::Choice;
 use super::sifting::Sift;
 use super::{PRIMAL_TOLERANCE, Simplex, Status};
@@ -130,7 +131,7 @@ impl Simplex {
         let Some(Choice { entering, pivot: row_pivot, .. }) = choice else {
             if !fresh {
                 return Iteration::Refactor;
-            } else if excess.abs() > NOISE {
+            } else if excess.abs() > NOISE + self.rounding_of_pivot_row() {
                 return Iteration::Ended(Status::Failed);
             }
             self.state.violated.set(position, false);
@@ -158,6 +159,16 @@ impl Simplex {
         self.update_weights(position, pivot);
         self.pivot(position, entering, pivot, above);
         Iteration::Pivoted { progress: room > 1e-11 }
+    }
+
+    /// The rounding error that the leaving variable's value may have: it is a sum over the rows that its row of the
+    /// inverse basis combines, and their terms can be far larger than the result.
+    fn rounding_of_pivot_row(&self) -> f64 {
+        let size_of_row = |row: usize| {
+            let terms = self.matrix.rows.get(row).iter().map(|e| (e.value * self.state.value[e.index()]).abs());
+            terms.sum::<f64>() + self.state.value[self.columns + row].abs()
+        };
+        2.0 * ROUNDING * self.scratch.inverse_row.iter().map(|e| e.value.abs() * size_of_row(e.index())).sum::<f64>()
     }
 
     fn choose_entering(&mut self, excess: f64) -> Option<Choice> {

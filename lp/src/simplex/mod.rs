@@ -34,6 +34,12 @@ const PRIMAL_TOLERANCE: f64 = 1e-7;
 /// How far a scaled reduced cost may have the wrong sign.
 const DUAL_TOLERANCE: f64 = 1e-7;
 
+/// The memory of the matrix by rows and by columns, the vectors, and the workspaces of the factorisation.
+const BYTES_PER_NONZERO: usize = 48;
+const BYTES_PER_COLUMN: usize = 160;
+const BYTES_PER_ROW: usize = 480;
+const BYTES_PER_FACTOR_ENTRY: usize = 64;
+
 /// How a solve ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -46,7 +52,7 @@ pub enum Status {
     Unbounded,
     /// The optimum, if there is one, lies above [`Limits::cutoff`].
     Cutoff,
-    /// The iterations or the work ran out. Solving again goes on from here.
+    /// The iterations, the work or the memory ran out. Solving again goes on from here.
     Limit,
     /// The deadline passed or the stop flag was set. Solving again goes on from here.
     Stopped,
@@ -64,6 +70,8 @@ pub struct Limits<'a> {
     pub iterations: u64,
     /// The most [work](Simplex::work) in this solve.
     pub work: u64,
+    /// The most [bytes](Simplex::bytes) that the problem and its factors may take.
+    pub memory: usize,
     /// Stop at this time.
     pub deadline: Option<Instant>,
     /// Stop once this is set.
@@ -72,7 +80,14 @@ pub struct Limits<'a> {
 
 impl Default for Limits<'_> {
     fn default() -> Self {
-        Self { cutoff: f64::INFINITY, iterations: u64::MAX, work: u64::MAX, deadline: None, stop: None }
+        Self {
+            cutoff: f64::INFINITY,
+            iterations: u64::MAX,
+            work: u64::MAX,
+            memory: usize::MAX,
+            deadline: None,
+            stop: None,
+        }
     }
 }
 
@@ -191,6 +206,17 @@ impl Simplex {
     /// The effort of all solves so far: a deterministic count, roughly of the nonzeros touched.
     pub fn work(&self) -> u64 {
         self.sweep.work
+    }
+
+    /// About the most memory that it takes with its present factors.
+    pub fn bytes(&self) -> usize {
+        Self::bytes_for(self.rows(), self.columns, self.matrix.rows.entries.len())
+            + BYTES_PER_FACTOR_ENTRY * self.state.factors.entries()
+    }
+
+    /// About the most memory that a problem of this size takes before its basis fills in.
+    pub fn bytes_for(rows: usize, columns: usize, nonzeros: usize) -> usize {
+        BYTES_PER_ROW * rows + BYTES_PER_COLUMN * columns + BYTES_PER_NONZERO * nonzeros
     }
 
     /// The objective at the current values. Short of the optimum, it estimates a lower bound; see

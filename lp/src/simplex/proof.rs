@@ -9,7 +9,11 @@ use crate::sparse::Entry;
 use crate::{Col, Row};
 
 /// Allows for the rounding of a sum, as a share of its terms' sizes.
-const ROUNDING: f64 = 1e-14;
+pub(super) const ROUNDING: f64 = 1e-14;
+/// A bound this far from a variable's value would turn the rounding error of a zero reduced cost into a real loss.
+const FAR: f64 = 1e6;
+/// A reduced cost below this share of the largest multiplier is the rounding error of a zero.
+const ZERO_REDUCED_COST: f64 = 1e-14;
 
 /// An equation that holds at every point: `coefficients · x = multipliers · (A x)`.
 #[derive(Clone, Debug, PartialEq)]
@@ -44,12 +48,15 @@ impl Simplex {
             row.iter().for_each(|e| scratch.reduced_costs[e.index()] -= factor * e.value);
             (sum, size, work) = (sum + factor * side, size + (factor * side).abs(), work + row.len());
         }
+        let zero = ZERO_REDUCED_COST * scratch.rhs.iter().fold(0.0, |most, e| e.value.abs().max(most));
         for (column, &reduced) in scratch.reduced_costs.iter().enumerate() {
             let mut best = if reduced > 0.0 { state.lower[column] } else { state.upper[column] };
             if best.is_infinite() {
                 if reduced.abs() > noise {
                     return f64::NEG_INFINITY;
                 }
+                best = state.value[column];
+            } else if reduced.abs() <= zero && (best - state.value[column]).abs() > FAR {
                 best = state.value[column];
             }
             (sum, size) = (sum + reduced * best, size + (reduced * best).abs());

@@ -138,7 +138,7 @@ fn a_broken_file_gets_its_line_and_cause() {
         (EVERYTHING, " a other", " a most", "line 16: column \"a\" has two entries"),
         (EVERYTHING, " f most", " a most", "line 23: column \"a\" was seen before"),
         (EVERYTHING, " f most", " f mots", "line 23: row \"mots\" is not declared"),
-        (EVERYTHING, "RANGES", "QUADOBJ", "line 33: \"QUADOBJ\" is not a section"),
+        (EVERYTHING, "RANGES", "QUADOBJ", "line 33: the section \"QUADOBJ\" is not supported"),
         (EVERYTHING, "c 2", "c 1e30", "line 38: \"c\" is required to be infinite"),
         (EVERYTHING, "ENDATA\nIMPORTANCES\n", "", "line 46: the file ends without ENDATA"),
         (SPACED, "COL 1               9.", "COL 2               9.", "line 10: column \"COL 2\" is not declared"),
@@ -153,6 +153,44 @@ fn a_file_cut_anywhere_is_an_error() {
     for text in [EVERYTHING, SPACED] {
         for length in 0..text.find("ENDATA").unwrap() {
             assert!(mps::parse(&text.as_bytes()[..length]).is_err());
+        }
+    }
+}
+
+const SMALL: &str = "NAME\nROWS\n N z\n L r\nCOLUMNS\n x z 1 r 1\nRHS\n b r 4\nBOUNDS\n UP b x 9\nENDATA\n";
+
+#[test]
+fn pulp_states_the_sense_in_a_comment() {
+    assert!(parse(&format!("*SENSE:Maximize\n{SMALL}")).maximize);
+    assert!(!parse(&format!("*SENSE:Minimize\n{SMALL}")).maximize);
+    assert!(!parse(&format!("*SENSE:Maximize\nOBJSENSE MIN\n{SMALL}")).maximize);
+}
+
+#[test]
+fn a_dollar_opens_a_comment_unless_it_opens_a_name() {
+    assert_eq!(parse(&SMALL.replace(" L r", " L r $ a row").replace("r 4", "r 4 $ z 7")), parse(SMALL));
+    assert_eq!(parse(&SMALL.replace(" r", " $r")).problem, parse(SMALL).problem);
+}
+
+#[test]
+fn lazy_rows_are_rows_and_a_semi_integer_is_whole() {
+    assert_eq!(parse(&SMALL.replace(" L r", "LAZYCONS\n L r")), parse(SMALL));
+    let semi_integer = parse(&SMALL.replace("UP b x 9", "LO b x 2\n SI b x 9"));
+    assert_eq!((semi_integer.integer, semi_integer.problem.lower), (vec![true, true], vec![0.0, 0.0]));
+}
+
+#[test]
+fn a_bound_or_side_of_1e20_is_infinite() {
+    let problem = parse(&SMALL.replace("x 9", "x 10E20").replace("r 4", "r 1e20")).problem;
+    assert_eq!((problem.upper, problem.row_upper), (vec![INF], vec![INF]));
+}
+
+#[test]
+fn an_unsupported_section_is_refused_by_name_even_after_the_end() {
+    for header in ["SOS", "QSECTION z", "INDICATORS", "QCMATRIX r", "CSECTION cone 0 QUAD", "GENCONS"] {
+        for text in [SMALL.replace("ENDATA", &format!("{header}\nENDATA")), format!("{SMALL}NAME\n{header}\nENDATA")] {
+            let error = mps::parse(text.as_bytes()).unwrap_err().to_string();
+            assert!(error.contains(&format!("\"{}\" is not supported", header.split(' ').next().unwrap())), "{error}");
         }
     }
 }

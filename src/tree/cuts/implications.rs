@@ -4,6 +4,7 @@
 use lotcut_lp::Col;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::knapsack::FURTHEST_BOUND;
 use super::{Found, View};
 use crate::tree::domain::{Bound, Domain, Side};
 use crate::tree::kit::Family;
@@ -49,6 +50,7 @@ pub(super) fn separate(view: &mut View, cliques: bool, implied_bounds: bool, fou
                 clashes[at].insert(other);
                 clashes[other].insert(at);
             } else if implied_bounds
+                && from.abs() < FURTHEST_BOUND * (bound.value - from).abs()
                 && (1e-4..1e5).contains(&(bound.value - from).abs())
                 && (values[bound.col] - from) / (bound.value - from) < weight - LEAST_VIOLATION
             {

@@ -11,6 +11,12 @@ use crate::tree::linear::Constraint;
 /// A cut's coefficients may differ by this factor; smaller ones are relaxed away.
 const DYNAMISM: f64 = 1e6;
 const LEAST_EFFICACY: f64 = 1e-4;
+/// A variable is never measured from a bound that is further than this from its value, such as 2147483647.
+pub(super) const FURTHEST_BOUND: f64 = 1e6;
+/// The error of a coefficient or a sum, as a share of the terms that went into it.
+const ROUNDING: f64 = 4.0 * f64::EPSILON;
+/// A row whose right-hand side may be off by more than this share of its largest coefficient gives no cut.
+const LARGEST_ERROR: f64 = 1e-5;
 
 /// `factor · col + constant`.
 #[derive(Clone, Copy, Debug)]
@@ -30,6 +36,9 @@ pub(super) struct Variable {
     from_above: bool,
     pub(super) distance: f64,
     tie: Option<VariableBound>,
+    /// The largest magnitude at which the errors of its coefficients are counted. Beyond [`FURTHEST_BOUND`] from its
+    /// value they are left to the margin of the LP's proofs, which grows with the terms.
+    size: f64,
 }
 
 /// A term `factor · z`, where `z >= 0` is a variable's distance from a bound.
@@ -63,12 +72,14 @@ impl Knapsack {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Sum {
     values: Vec<f64>,
+    /// For each entry, how far it may be from the exact sum.
+    errors: Vec<f64>,
     touched: Vec<usize>,
 }
 
 impl Sum {
     pub(super) fn new(size: usize) -> Self {
-        Self { values: vec![0.0; size], touched: Vec::new() }
+        Self { values: vec![0.0; size], errors: vec![0.0; size], touched: Vec::new() }
     }
 
     #[inline]
@@ -79,11 +90,18 @@ impl Sum {
         }
         let new = *sum + value;
         // What cancels keeps a trace, so that it is not listed twice.
-        *sum = if new.abs() <= 1e-13 * value.abs() { f64::MIN_POSITIVE } else { new };
+        let cancels = new.abs() <= 1e-13 * value.abs();
+        *sum = if cancels { f64::MIN_POSITIVE } else { new };
+        self.errors[at] += ROUNDING * value.abs() + if cancels { new.abs() } else { 0.0 };
     }
 
     pub(super) fn terms(&self) -> impl Iterator<Item = (usize, f64)> {
         self.touched.iter().map(|&at| (at, self.values[at])).filter(|term| term.1.abs() > 1e-200)
+    }
+
+    /// The most by which the errors of the entries can change the product with `variables`.
+    fn error(&self, variables: &[Variable]) -> f64 {
+        self.touched.iter().map(|&at| self.errors[at] * variables[at].size).sum()
     }
 
     pub(super) fn len(&self) -> usize {
@@ -91,7 +109,10 @@ impl Sum {
     }
 
     pub(super) fn clear(&mut self) {
-        self.touched.drain(..).for_each(|at| self.values[at] = 0.0);
+        for at in self.touched.drain(..) {
+            self.values[at] = 0.0;
+            self.errors[at] = 0.0;
+        }
     }
 }
 
@@ -106,7 +127,8 @@ impl Variable {
     fn new(lower: f64, upper: f64, value: f64, whole: bool) -> Self {
         let from_above = upper - value < value - lower;
         let distance = if from_above { upper - value } else { value - lower }.max(0.0);
-        Self { lower, upper, value, whole, from_above, distance, tie: None }
+        let size = lower.abs().max(upper.abs()).min(value.abs() + FURTHEST_BOUND);
+        Self { lower, upper, value, whole, from_above, distance, tie: None, size }
     }
 }
 
@@ -160,6 +182,7 @@ impl Space {
         self.sum.clear();
         self.work += 50 + 15 * equation.len() as u64;
         let mut limit = 0.0;
+        let mut constants = 0.0;
         let measure = |at: usize, variable: &Variable, factor: f64| Term {
             variable: at,
             from_above: variable.from_above,
@@ -171,13 +194,14 @@ impl Space {
             let variable = &self.variables[at];
             if variable.lower >= variable.upper {
                 limit -= factor * variable.lower;
-            } else if variable.distance.is_infinite() {
+            } else if variable.distance > FURTHEST_BOUND {
                 return false;
             } else if variable.whole {
                 self.sum.add(at, factor);
             } else {
                 if let Some(tie) = variable.tie {
                     self.sum.add(tie.col.index(), factor * tie.factor);
+                    constants += (factor * tie.constant).abs();
                 }
                 limit -= factor * variable.tie.map_or(variable.near_bound(variable.from_above), |tie| tie.constant);
                 knapsack.continuous.extend(Some(measure(at, variable, factor)).filter(|term| term.factor < 0.0));
@@ -188,18 +212,24 @@ impl Space {
             limit -= factor * variable.near_bound(variable.from_above);
             knapsack.integers.push(measure(at, variable, factor));
         }
-        knapsack.limit = limit;
-        limit.abs() < 1e12 && knapsack.integers.iter().any(|term| term.value > 1e-6)
+        // The row is weakened by all that rounding can have cost it, so that it holds in exact arithmetic.
+        let error = 2.0 * (equation.error(&self.variables) + self.sum.error(&self.variables)) + ROUNDING * constants;
+        let largest = knapsack.integers.iter().fold(0.0, |most, term| term.factor.abs().max(most));
+        knapsack.limit = limit + error;
+        error <= LARGEST_ERROR * largest && knapsack.integers.iter().any(|term| term.value > 1e-6)
     }
 
     /// The cut in the LP's columns, if it is violated, sparse and well scaled.
     pub(super) fn restore(&mut self, view: &View, cut: &Knapsack) -> Option<Constraint> {
         self.sum.clear();
         let mut limit = cut.limit;
+        let mut constants = limit.abs();
         for term in cut.integers.iter().chain(&cut.continuous).filter(|term| term.factor != 0.0) {
             let variable = &self.variables[term.variable];
             let factor = if term.from_above { -term.factor } else { term.factor };
-            limit += factor * variable.tie.map_or(variable.near_bound(term.from_above), |tie| tie.constant);
+            let constant = factor * variable.tie.map_or(variable.near_bound(term.from_above), |tie| tie.constant);
+            limit += constant;
+            constants += constant.abs();
             variable.tie.iter().for_each(|tie| self.sum.add(tie.col.index(), -factor * tie.factor));
             match term.variable.checked_sub(self.columns) {
                 None => self.sum.add(term.variable, factor),
@@ -223,8 +253,10 @@ impl Space {
                 limit -= factor * variable.near_bound(factor < 0.0);
             }
         }
-        let upper = limit + 1e-12 * limit.abs().max(largest);
-        let usable = terms.len() <= 100 + self.columns / 8 && upper.abs() < 1e9 * largest;
+        let error = self.sum.error(&self.variables) + ROUNDING * constants;
+        let upper = limit + error + 1e-12 * limit.abs().max(largest);
+        let usable =
+            terms.len() <= 100 + self.columns / 8 && upper.abs() < 1e9 * largest && error <= LARGEST_ERROR * largest;
         (usable && activity - upper > LEAST_EFFICACY * f64::sqrt(norm)).then(|| {
             terms.sort_unstable_by_key(|term| term.0);
             Constraint { terms, lower: f64::NEG_INFINITY, upper }

@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::knapsack::{Knapsack, Term};
+use super::knapsack::{FURTHEST_BOUND, Knapsack, Term};
 
 /// A right-hand side nearer than this to a whole number gives a weak or a badly scaled cut.
 const LEAST_FRACTION: f64 = 0.005;
@@ -61,11 +61,16 @@ pub(super) fn mixed_integer_rounding(row: &mut Knapsack) -> bool {
     }
     let (mut best, divisor) = deepest(&[1.0, 2.0, 4.0, 8.0].map(|parts| divisor / parts));
     for at in 0..inside.min(20) {
-        if row.integers[at].range.is_finite() {
+        if row.integers[at].range <= FURTHEST_BOUND {
+            let (term, limit) = (row.integers[at], row.limit);
             row.complement(at);
             match depth(row, divisor) {
                 deeper if deeper > best => best = deeper,
-                _ => row.complement(at),
+                _ => {
+                    // Complementing again would lose digits.
+                    row.integers[at] = term;
+                    row.limit = limit;
+                }
             }
         }
     }

@@ -124,7 +124,8 @@ impl Explorer {
             0.0 => 0.0,
             cost => cost * if cost > 0.0 { domain.lower[col] } else { domain.upper[col] },
         };
-        let mut queue = Queue::new(controls.node_selection);
+        let mut queue =
+            Queue::new(controls.node_selection, model.columns.iter().filter(|column| column.is_whole()).count());
         queue.push(Node::root(bound.max(model.offset + model.cols().zip(&model.columns).map(cheapest).sum::<f64>())));
         let mut explorer = Self {
             phase: Phase::Root,
@@ -241,6 +242,9 @@ impl Explorer {
     }
 
     fn is_promising<F: Formulation>(&self, turn: &Turn<F>, node: &Node) -> bool {
+        if self.queue.is_drifting(node) && !turn.board.cramped {
+            return false;
+        }
         let best = self.queue.best_bound().unwrap_or(turn.board.bound);
         let depth_first = turn.charter.controls.node_selection == super::controls::NodeSelection::DepthFirst;
         let reach = if turn.target().is_finite() { PLUNGE_REACH * (turn.target() - best) } else { f64::INFINITY };

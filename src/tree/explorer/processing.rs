@@ -3,11 +3,12 @@
 //! A node is given up only on a bound or a ray that has been checked against the rows. One whose LP fails is split
 //! without it, and one that can be neither split nor turned into a plan keeps its bound in the search's bound.
 
-use lotcut_lp::Status;
+use lotcut_lp::{Col, Status};
 
 use super::branching::{UNKNOWN, Verdict};
 use super::{Active, Explorer, Phase, fixed_share};
 use crate::tree::attempt::Turn;
+use crate::tree::completion::Completion;
 use crate::tree::event::{Event, NodeOutcome};
 use crate::tree::kit::Family;
 use crate::tree::plugin::{Candidate, Formulation, Point};
@@ -26,6 +27,16 @@ const RESTART_SHARE: f64 = 0.25;
 enum Step {
     Again,
     Done(NodeOutcome),
+}
+
+/// A value that halves a range, or that doubles the reach of an endless one.
+fn middle(lower: f64, upper: f64) -> f64 {
+    match (lower.is_finite(), upper.is_finite()) {
+        (true, true) => (lower + upper) / 2.0,
+        (true, false) => lower + lower.abs(),
+        (false, true) => upper - upper.abs() - 1.0,
+        (false, false) => 0.0,
+    }
 }
 
 impl Explorer {
@@ -161,13 +172,56 @@ impl Explorer {
     /// Splits the node on any open integer, so that its children get LPs of their own.
     fn go_on_without_lp<F: Formulation>(&mut self, turn: &mut Turn<F>, active: &mut Active) -> Step {
         self.relaxation.lp.reset_basis();
-        let open =
-            self.integers.iter().filter(|&&col| !self.domain.is_fixed(col) && self.domain.lower[col].is_finite());
+        let open = self.integers.iter().filter(|&&col| !self.domain.is_fixed(col));
         match open.min_by_key(|&&col| -turn.board.stage.model.columns[col].priority) {
-            Some(&col) => self.split(turn, active, Candidate { col, value: self.domain.lower[col] + 0.5, score: 0.0 }),
+            Some(&col) => {
+                let value = middle(self.domain.lower[col], self.domain.upper[col]).floor() + 0.5;
+                self.split(turn, active, Candidate { col, value, score: 0.0 })
+            }
+            None if turn.charter.formulation.points_are_plans() => {
+                let nearest_zero = |(&lower, &upper): (&f64, &f64)| 0f64.max(lower).min(upper);
+                self.relaxation.values = self.domain.lower.iter().zip(&self.domain.upper).map(nearest_zero).collect();
+                self.point_is_current = false;
+                self.settle_leaf(turn, active)
+            }
             None if std::mem::take(&mut active.trust_cutoff) => Step::Again,
             None => Step::Done(NodeOutcome::Unresolved),
         }
+    }
+
+    /// Goes on at a whole point of a plain program that gave no solution of its cost. Fixing its integers one by one
+    /// takes away what the LP's tolerances can hide behind them.
+    fn split_whole_point<F: Formulation>(&mut self, turn: &mut Turn<F>, active: &mut Active) -> Step {
+        let (domain, relaxation) = (&self.domain, &self.relaxation);
+        let error = |col: Col| (relaxation.lp.value(col) - relaxation.values[col].round()).abs();
+        let range = |col: Col| domain.upper[col] - domain.lower[col];
+        let open = self.integers.iter().copied().filter(|&col| !domain.is_fixed(col));
+        let Some(col) = open.max_by(|&a, &b| error(a).total_cmp(&error(b)).then(range(b).total_cmp(&range(a)))) else {
+            return self.settle_leaf(turn, active);
+        };
+        let whole = relaxation.values[col].round();
+        let value = if whole < domain.upper[col] { whole + 0.5 } else { whole - 0.5 };
+        self.split(turn, active, Candidate { col, value, score: 0.0 })
+    }
+
+    /// Decides a node of a plain program in which every integer is fixed, by an LP of the continuous columns alone.
+    fn settle_leaf<F: Formulation>(&mut self, turn: &mut Turn<F>, active: &mut Active) -> Step {
+        self.expand_point(turn);
+        let model = turn.charter.formulation.model();
+        match model.complete(&model.rounded(&self.point), &turn.charter.clock.limits(), &mut self.own_work) {
+            Completion::Infeasible => return Step::Done(NodeOutcome::Infeasible),
+            Completion::Best(values) => {
+                let plan = turn.charter.formulation.decode(&values);
+                if let Some(cost) =
+                    plan.and_then(|plan| turn.ledger.offer(turn.charter, &mut turn.kit.lazy, plan, Family::LP))
+                {
+                    active.node.bound = active.node.bound.max(cost);
+                    return Step::Done(NodeOutcome::Solved);
+                }
+            }
+            Completion::Unknown => {}
+        }
+        Step::Done(NodeOutcome::Unresolved)
     }
 
     pub(super) fn list_candidates(&mut self, tolerance: f64) {
@@ -193,7 +247,19 @@ impl Explorer {
     pub(super) fn offer_point<F: Formulation>(&mut self, turn: &mut Turn<F>, source: Family) -> Option<f64> {
         self.expand_point(turn);
         self.own_work += 5 * self.point.len() as u64;
-        let plan = turn.charter.formulation.decode(&self.point)?;
+        let formulation = turn.charter.formulation;
+        let mut completed = None;
+        if formulation.points_are_plans() {
+            let model = formulation.model();
+            let rounded = model.rounded(&self.point);
+            if model.rows.iter().any(|row| row.constraint.exact_violation(&rounded) > 1e-7) {
+                match model.complete(&rounded, &turn.charter.clock.limits(), &mut self.own_work) {
+                    Completion::Best(values) => completed = Some(values),
+                    Completion::Infeasible | Completion::Unknown => return None,
+                }
+            }
+        }
+        let plan = formulation.decode(completed.as_ref().unwrap_or(&self.point))?;
         turn.ledger.offer(turn.charter, &mut turn.kit.lazy, plan, source)
     }
 
@@ -212,6 +278,16 @@ impl Explorer {
         let distance = |candidate: &&Candidate| (candidate.value - candidate.value.round()).abs();
         if let Some(&worst) = self.candidates.iter().max_by(|a, b| distance(a).total_cmp(&distance(b))) {
             return self.split(turn, active, worst);
+        }
+        if turn.charter.formulation.points_are_plans() && !turn.ledger.accepts_points {
+            // The proof of a bound gives away the rounding error of the objective's terms.
+            let columns = turn.charter.formulation.model().columns.iter();
+            let size: f64 = columns.zip(&self.point).map(|(column, value)| (column.cost * value).abs()).sum();
+            if let Some(cost) = cost.filter(|cost| cost - active.node.bound <= (1e-13 * size).min(1e-2)) {
+                active.node.bound = cost;
+                return Step::Done(NodeOutcome::Solved);
+            }
+            return self.split_whole_point(turn, active);
         }
         let dearest = turn.board.stage.model.columns.iter().fold(0.0, |most, column| column.cost.abs().max(most));
         if let Some(cost) = cost.filter(|cost| cost - active.node.bound <= STRAY * dearest) {

@@ -123,8 +123,9 @@ impl Explorer {
                 Some(at) => turn.kit.separators[at].1.separate(&point, &mut cuts),
             }
             turn.ledger.work += cuts.work;
+            turn.ledger.refuse_defective_rows(turn.charter, family, &mut cuts);
             for (row, set) in cuts.rows {
-                if turn.charter.witness.is_some_and(|witness| !row.holds(&witness.values)) {
+                if turn.charter.witness.is_some_and(|witness| !row.roughly_holds(&witness.values)) {
                     turn.ledger.blame(|| {
                         excluded_by(turn.charter.formulation, &turn.charter.roster.names[family], active, &row, &set)
                     });
@@ -161,7 +162,7 @@ impl Explorer {
             turn.kit.paces[family].work += work;
         });
         for (family, row) in rows {
-            if stage.witness.as_ref().is_some_and(|witness| !row.holds(witness)) {
+            if stage.witness.as_ref().is_some_and(|witness| !row.roughly_holds(witness)) {
                 turn.ledger.blame(|| {
                     format!("a {} cut at node {} excludes the plan", turn.charter.roster.names[family], active.number)
                 });

@@ -10,6 +10,9 @@ use crate::tree::model::{Column, Kind, Model};
 /// A substitution by a larger ratio would magnify the tolerances too much.
 const LARGEST_RATIO: f64 = 1e3;
 
+/// A larger constant would cost the rows that it is moved into their last digits.
+const LARGEST_CONSTANT: f64 = 1e7;
+
 /// Fixes each column that no row and no cost keeps from going to one of its bounds.
 pub(super) fn fix_dominated(model: &Model, domain: &mut Domain) {
     let mut locked: Vec<[bool; 2]> = model.columns.iter().map(|c| [c.cost < 0.0, c.cost > 0.0]).collect();
@@ -20,7 +23,7 @@ pub(super) fn fix_dominated(model: &Model, domain: &mut Domain) {
     }
     for col in model.cols() {
         let ends = [domain.lower[col], domain.upper[col]];
-        if let Some(way) = (0..2).find(|&way| !locked[col][way] && ends[way].is_finite()) {
+        if let Some(way) = (0..2).find(|&way| !locked[col][way] && ends[way].abs() < LARGEST_CONSTANT) {
             domain.fix(col, ends[way]);
         }
     }
@@ -71,13 +74,15 @@ pub(super) fn narrow(column: &mut Column, factor: f64, lower: f64, upper: f64) {
     let (mut lower, mut upper) =
         if factor > 0.0 { (lower / factor, upper / factor) } else { (upper / factor, lower / factor) };
     if column.is_whole() {
-        let tolerance = 1e-6 + 1e-7 / factor.abs();
-        (lower, upper) = ((lower - tolerance).ceil(), (upper + tolerance).floor());
+        // The tolerance is the row's: behind a big M, a millionth of the column is a whole unit of the row.
+        let tolerance = |end: f64| 5e-7 / factor.abs() + 4.0 * f64::EPSILON * end.abs().min(1e13);
+        lower = (lower - tolerance(lower)).ceil();
+        upper = (upper + tolerance(upper)).floor();
     }
     let (old_lower, old_upper) = (column.lower, column.upper);
     (column.lower, column.upper) = (old_lower.max(lower), old_upper.min(upper));
     let overlap = (column.lower - column.upper) * factor.abs();
-    if !column.is_whole() && (0.0..1e-6).contains(&overlap) {
+    if !column.is_whole() && (0.0..1e-6 + 1e-14 * (factor * column.lower).abs()).contains(&overlap) {
         column.lower = column.lower.min(old_upper);
         column.upper = column.lower;
     }
@@ -99,5 +104,6 @@ fn may_replace(model: &Model, gone: Col, image: Image) -> bool {
     let stays_whole = image.factor.fract() == 0.0 && image.constant.fract() == 0.0;
     let (own, other) = (model.columns[gone].kind, model.columns[image.col].kind);
     (1.0 / LARGEST_RATIO..=LARGEST_RATIO).contains(&image.factor.abs())
+        && (stays_whole || image.constant.abs() < LARGEST_CONSTANT)
         && (own == Kind::Continuous || other >= own && stays_whole)
 }

@@ -5,15 +5,20 @@
 use std::sync::Arc;
 
 use super::mapping::Mapping;
+use crate::tree::board::Clock;
 use crate::tree::linear::{Constraint, Linear};
 use crate::tree::model::{Column, Model, Presence};
 
 /// The model with each defined column unused and fixed at zero, and the mapping that gives them their values.
-pub(crate) fn substitute(model: &Model) -> (Model, Mapping) {
+/// Returns `None` if the time runs out.
+pub(crate) fn substitute(model: &Model, clock: &Clock) -> Option<(Model, Mapping)> {
     let mut mapping = Mapping::identity(model.columns.len());
     let mut reduced = Model { offset: model.offset, columns: model.columns.clone(), ..Model::default() };
     let mut defining = vec![false; model.rows.len()];
     for &(col, row) in &model.definitions {
+        if clock.is_up() {
+            return None;
+        }
         let Constraint { terms, upper, .. } = mapping.rewrite(&model.rows[row].constraint);
         let own = terms.iter().find(|term| term.0 == col).expect("a column is in the row that defines it").1;
         let value =
@@ -27,7 +32,10 @@ pub(crate) fn substitute(model: &Model) -> (Model, Mapping) {
         defining[row] = true;
     }
     for (row, _) in model.rows.iter().zip(defining).filter(|(_, defining)| !defining) {
+        if reduced.rows.len() % 1024 == 0 && clock.is_up() {
+            return None;
+        }
         reduced.add_row_with(row.presence, row.name, mapping.rewrite(&row.constraint));
     }
-    (reduced, mapping)
+    Some((reduced, mapping))
 }

@@ -10,6 +10,9 @@ use rustc_hash::FxHashMap;
 
 use crate::tree::linear::{Constraint, Linear, merge};
 
+/// The rounding error of a smaller constant than this is far below the LP's tolerance.
+const LARGE_CONSTANT: f64 = 1e6;
+
 /// `factor · col + constant`; the column counts for nothing where the factor is zero.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Image {
@@ -83,8 +86,14 @@ impl Mapping {
 
     pub(crate) fn rewrite(&self, row: &Constraint) -> Constraint {
         let (mut terms, mut shift) = (Vec::with_capacity(row.terms.len()), 0.0);
+        // The size of the constants that are moved to the sides and are not exact.
+        let mut inexact = 0.0;
         let mut add = |col: Col, factor: f64| {
             let image = &self.images[col];
+            let part = (factor * image.constant).abs();
+            if part > LARGE_CONSTANT && (factor.fract() != 0.0 || image.constant.fract() != 0.0 || part > 1e15) {
+                inexact += part;
+            }
             terms.extend((!image.is_fixed()).then_some((image.col, factor * image.factor)));
             factor * image.constant
         };
@@ -97,6 +106,7 @@ impl Mapping {
             };
         }
         merge(&mut terms);
-        Constraint { terms, lower: row.lower - shift, upper: row.upper - shift }
+        let rounding = 2.0 * f64::EPSILON * inexact;
+        Constraint { terms, lower: row.lower - shift - rounding, upper: row.upper - shift + rounding }
     }
 }

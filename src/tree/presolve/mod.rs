@@ -31,6 +31,14 @@ pub(crate) struct Effort<'a> {
     pub(crate) clock: &'a Clock,
 }
 
+/// Why presolve gave no model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Halt {
+    Infeasible,
+    /// The time ran out, or the user asked to stop.
+    Stopped,
+}
+
 pub(crate) struct Reduction {
     pub(crate) model: Model,
     pub(crate) mapping: Mapping,
@@ -48,9 +56,9 @@ impl Reduction {
     }
 }
 
-/// Reduces `model` within `domain`. Returns `None` if it has no solution there.
-pub(crate) fn presolve(model: &Model, domain: Domain, effort: Effort, work: &mut u64) -> Option<Reduction> {
-    let mut reduction = pass(model, domain, effort.dual, work)?;
+/// Reduces `model` within `domain`.
+pub(crate) fn presolve(model: &Model, domain: Domain, effort: Effort, work: &mut u64) -> Result<Reduction, Halt> {
+    let mut reduction = pass(model, domain, effort, work)?;
     let mut probed = effort.probing == 0;
     let mut size_before = size(model);
     for _ in (1..PASSES).take_while(|_| !effort.clock.is_up()) {
@@ -60,36 +68,37 @@ pub(crate) fn presolve(model: &Model, domain: Domain, effort: Effort, work: &mut
                 break;
             }
             let before = domain.work;
-            let feasible = probing::probe(model, domain, MOST_PROBING.min(effort.probing * size(model) as u64));
+            let feasible =
+                probing::probe(model, domain, MOST_PROBING.min(effort.probing * size(model) as u64), effort.clock);
             *work += domain.work - before;
             if !feasible {
-                return None;
+                return Err(Halt::Infeasible);
             } else if domain.mark() == 0 {
                 break;
             }
         }
         size_before = size(model);
-        let mut next = pass(model, domain.clone(), effort.dual, work)?;
+        let mut next = pass(model, domain.clone(), effort, work)?;
         next.mapping = mapping.then(&next.mapping);
         next.row_sources.iter_mut().for_each(|row| *row = row_sources[*row]);
         reduction = next;
     }
-    Some(reduction)
+    Ok(reduction)
 }
 
 fn size(model: &Model) -> usize {
     model.columns.len() + model.rows.iter().map(|row| 2 + row.constraint.terms.len()).sum::<usize>()
 }
 
-fn pass(model: &Model, mut domain: Domain, dual: bool, work: &mut u64) -> Option<Reduction> {
+fn pass(model: &Model, mut domain: Domain, effort: Effort, work: &mut u64) -> Result<Reduction, Halt> {
     *work += 20 * size(model) as u64;
-    if dual && domain.propagate() {
+    if effort.dual && domain.propagate() {
         columns::fix_dominated(model, &mut domain);
     }
-    domain.propagate().then_some(())?;
+    domain.propagate().then_some(()).ok_or(Halt::Infeasible)?;
     let (mut reduced, mapping) = columns::reduce(model, &domain);
-    let row_sources = rows::reduce(model, &mapping, &mut reduced)?;
+    let row_sources = rows::reduce(model, &mapping, &mut reduced, effort.clock)?;
     *work += 40 * size(&reduced) as u64;
     let mut domain = Domain::new(&reduced);
-    domain.propagate().then_some(Reduction { model: reduced, mapping, domain, row_sources })
+    domain.propagate().then_some(Reduction { model: reduced, mapping, domain, row_sources }).ok_or(Halt::Infeasible)
 }

@@ -1,15 +1,16 @@
 //! Tries both values of each binary column, and keeps what follows either way.
 
+use crate::tree::board::Clock;
 use crate::tree::domain::{Bound, Domain, Side};
 use crate::tree::model::Model;
 
 /// Returns false if the model has no solution.
-pub(super) fn probe(model: &Model, domain: &mut Domain, work: u64) -> bool {
+pub(super) fn probe(model: &Model, domain: &mut Domain, work: u64, clock: &Clock) -> bool {
     let mut order: Vec<_> = model.cols().filter(|&col| domain.is_binary(col)).collect();
     order.sort_by_key(|&col| -model.columns[col].priority);
     let (end, mut if_down, mut either_way) = (domain.work + work, Vec::new(), Vec::new());
     for col in order {
-        if domain.work > end {
+        if domain.work > end || clock.is_up() {
             break;
         } else if !domain.is_binary(col) {
             continue;

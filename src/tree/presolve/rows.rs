@@ -6,23 +6,30 @@ use std::hash::BuildHasher;
 use lotcut_lp::Col;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::Halt;
 use super::columns::narrow;
 use super::mapping::Mapping;
+use crate::tree::board::Clock;
 use crate::tree::linear::Constraint;
 use crate::tree::model::{Column, Model};
 
-/// Fills in the rows of `reduced` and returns where each came from, or `None` if one cannot hold.
-pub(super) fn reduce(model: &Model, mapping: &Mapping, reduced: &mut Model) -> Option<Vec<usize>> {
+/// Fills in the rows of `reduced` and returns where each came from, or why it could not.
+pub(super) fn reduce(model: &Model, mapping: &Mapping, reduced: &mut Model, clock: &Clock) -> Result<Vec<usize>, Halt> {
     let mut sources = Vec::new();
     let mut by_terms: FxHashMap<u64, usize> = FxHashMap::default();
     for (source, row) in model.rows.iter().enumerate() {
+        if source % 1024 == 1023 && clock.is_up() {
+            return Err(Halt::Stopped);
+        }
         let mut constraint = mapping.rewrite(&row.constraint);
         let binds = constraint.terms.len() > 1 && tighten(&mut constraint, &reduced.columns);
         match constraint.terms[..] {
             [] => {
                 let constants = row.constraint.terms.iter().map(|&(col, factor)| factor * mapping.images[col].constant);
-                let tolerance = 1e-6 * constants.fold(1.0, |most, part| part.abs().max(most));
-                (constraint.lower <= tolerance && constraint.upper >= -tolerance).then_some(())?;
+                let tolerance = 1e-6 + 1e-9 * constants.fold(0.0, |most, part| part.abs().max(most)).min(1e4);
+                (constraint.lower <= tolerance && constraint.upper >= -tolerance)
+                    .then_some(())
+                    .ok_or(Halt::Infeasible)?;
             }
             [(col, factor)] => narrow(&mut reduced.columns[col], factor, constraint.lower, constraint.upper),
             _ if binds => match by_terms.entry(fingerprint(&constraint.terms)) {
@@ -41,7 +48,7 @@ pub(super) fn reduce(model: &Model, mapping: &Mapping, reduced: &mut Model) -> O
             _ => {}
         }
     }
-    Some(sources)
+    Ok(sources)
 }
 
 pub(crate) fn fingerprint(terms: &[(Col, f64)]) -> u64 {
@@ -54,17 +61,22 @@ pub(crate) fn fingerprint(terms: &[(Col, f64)]) -> u64 {
 /// one step off its worst bound already satisfies the row.
 fn tighten(row: &mut Constraint, columns: &[Column]) -> bool {
     let (mut least, mut most, mut size) = (0.0, 0.0, 0.0f64);
+    // The sizes of the terms of `least` and of `most`, which their rounding errors follow.
+    let mut least_size = 0.0;
+    let mut most_size = 0.0;
     for &(col, factor) in &row.terms {
         let (a, b) = (factor * columns[col].lower, factor * columns[col].upper);
         (least, most, size) = (least + a.min(b), most + a.max(b), size.max(factor.abs()));
+        least_size += a.min(b).abs();
+        most_size += a.max(b).abs();
     }
     if row.lower == row.upper {
         return true;
     }
-    if least >= row.lower - 1e-10 * size.min(1.0) {
+    if least - f64::EPSILON * least_size >= row.lower - 1e-10 * size.min(1.0) {
         row.lower = f64::NEG_INFINITY;
     }
-    if most <= row.upper + 1e-10 * size.min(1.0) {
+    if most + f64::EPSILON * most_size <= row.upper + 1e-10 * size.min(1.0) {
         row.upper = f64::INFINITY;
     }
     let (sign, excess, limit) = match (row.lower.is_finite(), row.upper.is_finite()) {
@@ -72,6 +84,9 @@ fn tighten(row: &mut Constraint, columns: &[Column]) -> bool {
         (false, true) => (1.0, most - row.upper, &mut row.upper),
         (both, _) => return both,
     };
+    if (if sign > 0.0 { most_size } else { least_size }) > 1e8 {
+        return true;
+    }
     for (col, factor) in &mut row.terms {
         let column = &columns[*col];
         if column.is_whole() && factor.abs() > excess * 1.001 && excess > 1e-5 * size {

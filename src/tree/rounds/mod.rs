@@ -34,6 +34,8 @@ pub(super) struct Rounds<'s, 'a, F: Formulation> {
     workers: Vec<Worker<'a, F>>,
     /// Whether no node is left, though there may never have been one.
     closed: bool,
+    /// Whether the time ran out during a presolve, so that there is no root.
+    interrupted: bool,
     least_open: f64,
     /// Whether to end once an unresolved point keeps the bound from rising.
     pub(super) ends_at_unresolved: bool,
@@ -65,6 +67,7 @@ impl<'s, 'a, F: Formulation> Rounds<'s, 'a, F> {
             },
             workers: seeds.map(|seed| Worker::new(charter, seed)).collect(),
             closed: false,
+            interrupted: false,
             least_open: bound,
             ends_at_unresolved: false,
             root_proof: None,
@@ -107,7 +110,10 @@ impl<'s, 'a, F: Formulation> Rounds<'s, 'a, F> {
         }
         let model = self.charter.formulation.model();
         let wanted = !model.definitions.is_empty() && self.charter.controls.is_on("substitution");
-        let substituted = wanted.then(|| substitute(model));
+        let substituted = match wanted.then(|| substitute(model, self.charter.clock)) {
+            Some(None) => return false,
+            substituted => substituted.flatten(),
+        };
         let identity = Mapping::identity(model.columns.len());
         let (model, mapping) = substituted.as_ref().map_or((model, &identity), |(model, mapping)| (model, mapping));
         self.begin_stage(model, Domain::new(model), mapping, &[], None);
@@ -126,7 +132,7 @@ impl<'s, 'a, F: Formulation> Rounds<'s, 'a, F> {
 
     /// Searches until it is done, which it returns, or a limit is reached.
     pub(super) fn run(&mut self, work: u64, nodes: u64, observers: &mut Observers<F::Plan>) -> bool {
-        loop {
+        while !self.interrupted {
             self.merge(observers);
             if self.is_done() {
                 return true;
@@ -145,6 +151,7 @@ impl<'s, 'a, F: Formulation> Rounds<'s, 'a, F> {
                 None => workers.iter_mut().for_each(|worker| worker.run(charter, board, allowance)),
             }
         }
+        false
     }
 
     fn allowance(&mut self, work_left: u64, nodes_left: u64) -> Allowance {

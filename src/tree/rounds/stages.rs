@@ -10,7 +10,7 @@ use crate::tree::explorer::{Explorer, Phase, fixed_share};
 use crate::tree::model::Model;
 use crate::tree::plugin::Formulation;
 use crate::tree::pool::Cut;
-use crate::tree::presolve::{Effort, Mapping, Reduction, presolve};
+use crate::tree::presolve::{Effort, Halt, Mapping, Reduction, presolve};
 
 const PROBING: u64 = 100;
 
@@ -33,11 +33,15 @@ impl<F: Formulation> Rounds<'_, '_, F> {
         };
         let reduction = match charter.controls.is_on("presolve") {
             true => presolve(model, domain, effort, &mut self.own_work),
-            false => Reduction::none(model, domain),
+            false => Reduction::none(model, domain).ok_or(Halt::Infeasible),
         };
         self.workers.iter_mut().for_each(|worker| worker.explorer = None);
-        self.closed = reduction.is_none();
-        if let Some(reduction) = reduction {
+        self.closed = matches!(reduction, Err(Halt::Infeasible));
+        self.interrupted = !self.closed && (reduction.is_err() || charter.clock.is_up());
+        if self.interrupted {
+            return;
+        }
+        if let Ok(reduction) = reduction {
             let mut explorer = Explorer::new(charter.controls, &reduction, cuts, last, self.board.bound);
             explorer.number(0, self.workers.len());
             self.board.root_cuts = explorer.relaxation.cuts().map(|cut| Arc::clone(cut.1)).collect();
@@ -55,7 +59,7 @@ impl<F: Formulation> Rounds<'_, '_, F> {
             && stage.witness.as_ref().is_some_and(|reduced| {
                 let same = |(back, own): (f64, &f64)| (back - own).abs() <= 1e-5 * own.abs().max(1.0);
                 stage.domain.contains(reduced)
-                    && stage.model.first_broken(reduced).is_none()
+                    && stage.model.first_clearly_broken(reduced).is_none()
                     && stage.mapping.expand(reduced).into_iter().zip(&witness.values).all(same)
             });
         if !kept {

@@ -46,6 +46,19 @@ fn a_broken_file_is_bad_input() {
 }
 
 #[test]
+fn a_linear_program_keeps_its_limits_from_the_reading_on() {
+    let sandbox = Sandbox::new();
+    let size = 30_000;
+    let rows: String = (0..size).map(|at| format!(" G r{at}\n")).collect();
+    let columns: String = (0..size).map(|at| format!(" x{at} z 1 r{at} 1\n x{at} r{} 2\n", (at + 1) % size)).collect();
+    let sides: String = (0..size).map(|at| format!(" b r{at} {}\n", at % 7)).collect();
+    sandbox.write("a.mps", format!("ROWS\n N z\n{rows}COLUMNS\n{columns}RHS\n{sides}ENDATA\n"));
+    for limit in ["--time-limit 0", "--memory-limit 5", "--memory-limit 25", "--work-limit 0.0001"] {
+        assert_eq!(sandbox.json(&format!("mps a.mps {limit}"), 1)["status"], "unknown", "{limit}");
+    }
+}
+
+#[test]
 #[ignore = "needs ../shared"]
 fn the_quick_part_of_miplib_is_proved() {
     let quick = [
