@@ -4,7 +4,7 @@ use std::hint::black_box;
 
 use criterion::{BatchSize, Criterion};
 use lotcut::{Export, Plant, Settings};
-use lotcut_lp::{Checkpoint, Col, Limits, NewRow, Row, Simplex, Standing, Status, mps};
+use lotcut_lp::{BasisStatus, Checkpoint, Col, Limits, NewRow, Row, Simplex, Status, mps};
 
 const PLANTS: [&str; 3] = ["feed-carry", "drinks-23", "clsd-15x10-80-50"];
 
@@ -30,12 +30,12 @@ fn parts(criterion: &mut Criterion, name: &str, root: &Simplex) {
             lp.solve(&no_pivots)
         });
     });
-    let with = |standing| Col::all(root.columns()).filter(move |&col| root.standing(col) == standing).cycle();
-    let mut basic = with(Standing::Basic);
+    let with = |standing| Col::all(root.columns()).filter(move |&col| root.status(col) == standing).cycle();
+    let mut basic = with(BasisStatus::Basic);
     group.bench_function("btran", |bencher| {
         bencher.iter(|| lp.tableau_multipliers(basic.next().expect("a basic column")))
     });
-    let mut nonbasic = with(Standing::AtLower).filter(|&col| root.bounds(col).1 >= 1.0);
+    let mut nonbasic = with(BasisStatus::AtLower).filter(|&col| root.bounds(col).1 >= 1.0);
     group.bench_function("two ftrans", |bencher| {
         bencher.iter(|| {
             let col = nonbasic.next().expect("a nonbasic column");

@@ -1,6 +1,6 @@
 //! A heuristic: make each period's demand in that period, always going to the nearest product next.
 
-use lotcut::plugin::{Attempt, Heuristic, Timing, Walks};
+use lotcut::plugin::{Heuristic, HeuristicContext, Timing, Walks};
 use lotcut::{LinePlan, Plan, Plant, Run, Settings, Solver};
 
 #[derive(Clone)]
@@ -15,11 +15,11 @@ impl Heuristic<Walks> for NearestNext {
         Timing::Background
     }
 
-    fn run(&mut self, attempt: &mut Attempt<Walks>) {
-        if attempt.incumbent().is_some() {
+    fn run(&mut self, context: &mut HeuristicContext<Walks>) {
+        if context.incumbent().is_some() {
             return;
         }
-        let plant = attempt.formulation().plant();
+        let plant = context.formulation().plant();
         let (line, mut state, mut periods) = (&plant.lines[0], 0, Vec::new());
         for period in 0..plant.periods.len() {
             let run = |item: usize, continued| Run {
@@ -38,8 +38,8 @@ impl Heuristic<Walks> for NearestNext {
             periods.push(runs);
         }
         // The search replays the plan, and ignores it if it breaks a rule.
-        attempt.offer(Plan { lines: vec![LinePlan { start: Some(0), periods }], furnaces: Vec::new() });
-        attempt.spend(10_000);
+        context.offer(Plan { lines: vec![LinePlan { start: Some(0), periods }], furnaces: Vec::new() });
+        context.spend(10_000);
     }
 }
 

@@ -48,12 +48,13 @@ pub use tree::{ControlError, Controls, PluginStatistics, Statistics};
 
 /// Adds cuts, rules, heuristics, branching and observers to the tree: see [`Solver::separator`] and its like.
 pub mod plugin {
-    pub use lotcut_lp::Col;
+    pub use lotcut_lp::{Col, Row};
 
     pub use crate::files::Trace;
     pub use crate::formulation::{Walk, Walks};
     pub use crate::tree::{
-        Attempt, BranchingRule, Candidate, Constraint, Cuts, Event, Formulation, Heuristic, LazyConstraint, Linear,
-        NodeOutcome, Observer, Point, Schedule, Separator, Timing,
+        Attempt, Bound, BranchingRule, Candidate, Constraint, Cuts, Event, Formulation, Heuristic, HeuristicContext,
+        LazyConstraint, Linear, LpBranchingRule, LpHeuristic, LpRow, LpSeparator, NodeOutcome, Observer, Point,
+        ProbingLp, Restriction, RoundCache, Schedule, SeparationLp, Separator, Side, SubTreeResult, Timing, Trial,
     };
 }

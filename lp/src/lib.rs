@@ -48,8 +48,11 @@ mod problem;
 mod scaling;
 mod simplex;
 mod sparse;
+mod tolerance;
 
 pub use problem::{Col, Problem, Row};
-pub use simplex::{Basis, Checkpoint, Limits, NewColumn, NewRow, Simplex, Standing, Status, TableauRow};
+pub use simplex::{
+    Basis, BasisStatus, BasisStatus as Standing, Checkpoint, Limits, NewColumn, NewRow, Simplex, Status, TableauRow,
+};
 /// The crate whose matrix a [`Problem`] holds.
 pub use sprs;

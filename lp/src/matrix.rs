@@ -81,7 +81,8 @@ impl Matrix {
             let end = &mut self.priced_end[self.columns.entries[at].index()];
             let border = if priced { *end } else { *end - 1 };
             *end = if priced { *end + 1 } else { border };
-            let (place, other) = (self.in_rows[at], self.in_columns[border as usize]);
+            let place = self.in_rows[at];
+            let other = self.in_columns[border as usize];
             self.rows.entries.swap(place as usize, border as usize);
             self.in_columns.swap(place as usize, border as usize);
             self.in_rows[other as usize] = place;

@@ -53,7 +53,8 @@ pub(crate) fn row_factor(row: &[Entry], column_factors: &[f64]) -> f64 {
 
 /// The factor that brings typical costs to where the dual tolerance suits them.
 pub(crate) fn cost_factor(costs: impl Iterator<Item = f64>) -> f64 {
-    let (mut exponents, mut count) = (0i64, 0i64);
+    let mut exponents = 0i64;
+    let mut count = 0i64;
     for cost in costs.filter(|&cost| cost != 0.0) {
         exponents += (cost.abs().to_bits() >> 52) as i64 - 1023;
         count += 1;

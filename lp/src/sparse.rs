@@ -1,5 +1,7 @@
 //! The small containers that the kernels share.
 
+use crate::tolerance::DROP_TOLERANCE;
+
 /// One nonzero. Packed to twelve bytes, as the solves are limited by the cache.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C, packed(4))]
@@ -174,7 +176,9 @@ impl Accumulator {
     #[inline(always)]
     pub(crate) fn add(&mut self, vector: &[Entry], factor: f64) {
         let mask = self.values.len() - 1;
-        let (values, touched, mut count) = (&mut self.values[..=mask], &mut self.touched[..], self.count);
+        let values = &mut self.values[..=mask];
+        let touched = &mut self.touched[..];
+        let mut count = self.count;
         for entry in vector {
             let sum = &mut values[entry.index() & mask];
             touched[count] = entry.index;
@@ -192,7 +196,7 @@ impl Accumulator {
         for &index in &self.touched[..self.count] {
             let value = std::mem::take(&mut self.values[index as usize]);
             list[length] = Entry { value, index };
-            length += usize::from(value.abs() > 1e-14);
+            length += usize::from(value.abs() > DROP_TOLERANCE);
         }
         list.truncate(length);
         self.count = 0;
@@ -210,12 +214,13 @@ impl Accumulator {
         for (vector, factor) in multiples {
             vector.iter().for_each(|entry| values[entry.index() & mask] += factor * entry.value);
         }
-        let (size, mut length) = (self.touched.len() - 1, 0);
+        let size = self.touched.len() - 1;
+        let mut length = 0;
         list.resize(size, Entry::default());
         let slots = &mut list[..];
         for (index, value) in values[..size].iter_mut().enumerate() {
             slots[length] = Entry::new(index, *value);
-            length += usize::from(std::mem::take(value).abs() > 1e-14);
+            length += usize::from(std::mem::take(value).abs() > DROP_TOLERANCE);
         }
         list.truncate(length);
     }

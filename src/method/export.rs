@@ -85,13 +85,13 @@ fn cuts_at_root(stated: &Stated, settings: &Settings) -> Result<Vec<(String, Con
         options.controls.set(name, "off").map_err(|error| Unsupported(error.to_string()))?;
     }
     let Some(walks) = &stated.lazy else {
-        return Ok(Search::new(stated, Plugins::default(), &options).run(&mut []).root_cuts);
+        return Ok(Search::new(stated, Plugins::default(), &options).with_root_cuts().run(&mut []).root_cuts);
     };
     let mut plugins = Plugins::default();
     plugins.add_lazy(Subtours::default());
     plugins.add_separator(Intervals::default());
     plugins.add_separator(Batches);
-    Ok(Search::new(walks.as_ref(), plugins, &options).run(&mut []).root_cuts)
+    Ok(Search::new(walks.as_ref(), plugins, &options).with_root_cuts().run(&mut []).root_cuts)
 }
 
 /// Numbers the second and later uses of a name.

@@ -13,7 +13,10 @@ use std::time::Duration;
 use crate::formulation::{Walks, check_plan_size};
 use crate::papers::{self, Approach};
 use crate::plant::{Plan, Plant, Solution};
-use crate::tree::{BranchingRule, Clock, Controls, Heuristic, LazyConstraint, Observer, Options, Plugins, Separator};
+use crate::tree::{
+    BranchingRule, Clock, Controls, Heuristic, LazyConstraint, LpBranchingRule, LpHeuristic, LpSeparator, Observer,
+    Options, Plugins, Separator,
+};
 pub use export::Export;
 #[cfg(feature = "cli")]
 pub(crate) use program::solve_program_observed;
@@ -197,6 +200,24 @@ impl<'a> Solver<'a> {
     /// Adds a branching rule, which is asked before the built-in one.
     pub fn branching_rule(mut self, rule: impl BranchingRule<Walks> + Clone + Sync + 'a) -> Self {
         self.plugins.add_branching(rule);
+        self
+    }
+
+    /// Adds a separator that works on the presolved LP, as the built-in general cuts do.
+    pub fn lp_separator(mut self, separator: impl LpSeparator + Clone + Sync + 'a) -> Self {
+        self.plugins.add_lp_separator(separator);
+        self
+    }
+
+    /// Adds a heuristic that works on the presolved LP, as diving does.
+    pub fn lp_heuristic(mut self, heuristic: impl LpHeuristic + Clone + Sync + 'a) -> Self {
+        self.plugins.add_lp_heuristic(heuristic);
+        self
+    }
+
+    /// Adds a branching rule that may use strong branching. It is asked before the built-in one.
+    pub fn lp_branching_rule(mut self, rule: impl LpBranchingRule + Clone + Sync + 'a) -> Self {
+        self.plugins.add_lp_branching(rule);
         self
     }
 

@@ -167,7 +167,9 @@ fn search(
     let search = Search::new(&mip, Plugins::default(), options);
     search.check_controls(&[]).map_err(|error| Unsupported(error.to_string()))?;
     let outcome = search.run(&mut [observer]);
-    let (mut statistics, mut best, mut bound) = (outcome.statistics, outcome.best, Some(outcome.bound));
+    let mut statistics = outcome.statistics;
+    let mut best = outcome.best;
+    let mut bound = Some(outcome.bound);
     let status = match outcome.ending {
         Ending::Optimal => ProgramStatus::Optimal,
         Ending::Infeasible => ProgramStatus::Infeasible,
@@ -176,7 +178,8 @@ fn search(
             mip.0.columns.iter_mut().for_each(|column| column.cost = 0.0);
             let any = Search::new(&mip, Plugins::default(), options).run(&mut []);
             statistics.absorb(&any.statistics);
-            (best, bound) = (None, None);
+            best = None;
+            bound = None;
             match any.ending {
                 _ if any.best.is_some() => ProgramStatus::Unbounded,
                 Ending::Infeasible => ProgramStatus::Infeasible,

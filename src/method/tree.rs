@@ -108,7 +108,7 @@ pub(super) fn solve(mut solver: Solver, mut options: Options) -> Result<Solution
         };
         let mut search = Search::new(&walks, all_plugins(&solver), &options);
         search.check_controls(&SWITCHES.map(|switch| switch.0)).map_err(|error| Unsupported(error.to_string()))?;
-        (search.starts, search.bound, search.witness) = (Vec::from_iter(best), bound, solver.witness.clone());
+        (search.starts, search.bound, search.debug_solution) = (Vec::from_iter(best), bound, solver.witness.clone());
         search.can_refine = may_refine && walks.is_relaxation();
         let (ended_early, outcome) = (search.can_refine, search.run(&mut solver.observers));
         statistics.absorb(&outcome.statistics);

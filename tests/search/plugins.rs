@@ -1,6 +1,9 @@
 //! Plug-ins from outside the crate, and what the search says of them.
 
-use lotcut::plugin::{Col, Constraint, Cuts, Event, LazyConstraint, Linear, Observer, Point, Separator, Trace, Walks};
+use lotcut::plugin::{
+    Bound, Col, Constraint, Cuts, Event, Heuristic, HeuristicContext, LazyConstraint, Linear, LpBranchingRule,
+    Observer, Point, ProbingLp, Separator, Timing, Trace, Walks,
+};
 use lotcut::{Controls, Plan, Solver};
 
 use crate::{bundled, settings, solve};
@@ -157,4 +160,64 @@ fn a_row_with_a_nan_or_an_unknown_column_is_an_error() {
             assert!(error.contains("\"gives\" gave a row that cannot be used") && error.contains(cause), "{error}");
         }
     }
+}
+
+/// Reports a bound that it has been told.
+#[derive(Clone)]
+struct Knows(f64);
+
+impl Heuristic<Walks> for Knows {
+    fn name(&self) -> &str {
+        "knows"
+    }
+
+    fn timing(&self) -> Timing {
+        Timing::Background
+    }
+
+    fn weight(&self) -> f64 {
+        1000.0
+    }
+
+    fn run(&mut self, context: &mut HeuristicContext<Walks>) {
+        context.prove_bound(self.0);
+    }
+}
+
+#[test]
+fn a_plugins_bound_counts_and_is_checked() {
+    let plant = bundled("clsd-15x5-60-50");
+    let best = solve(&plant, settings(&[]));
+    let optimum = best.objective.unwrap();
+    let solver = |bound| Solver::new(&plant, settings(&[])).heuristic(Knows(bound));
+    let helped = solver(optimum).start_from(best.plan.clone().unwrap()).solve().unwrap();
+    assert_eq!((helped.status, helped.nodes), (lotcut::Status::Optimal, 0));
+    let error = solver(optimum + 1.0).check_against(best.plan.unwrap()).solve().unwrap_err().to_string();
+    assert!(error.contains("of \"knows\" is above the plan's cost"), "{error}");
+}
+
+/// Tries the up branch of the last candidate, and branches on it.
+#[derive(Clone)]
+struct Last;
+
+impl LpBranchingRule for Last {
+    fn name(&self) -> &str {
+        "last"
+    }
+
+    fn choose(&mut self, lp: &mut dyn ProbingLp) -> Option<Col> {
+        let last = *lp.candidates().last()?;
+        lp.trial(Bound::at_least(last.col, last.value.ceil()), 20);
+        Some(last.col)
+    }
+}
+
+#[test]
+fn an_outside_rule_can_use_strong_branching() {
+    let plant = bundled("clsd-15x5-60-50");
+    let few_cuts = || settings(&[("cuts.root-rounds", "2")]);
+    let optimum = solve(&plant, few_cuts()).objective.unwrap();
+    let solution = Solver::new(&plant, few_cuts()).lp_branching_rule(Last).solve().unwrap();
+    assert!((solution.objective.unwrap() - optimum).abs() <= 1e-4 * optimum);
+    assert!(solution.statistics.plugins.iter().any(|plugin| plugin.name == "last" && plugin.calls > 0));
 }

@@ -31,7 +31,8 @@ impl Buckets {
 
     #[inline]
     pub(super) fn remove(&mut self, member: usize) {
-        let (previous, next) = (self.previous[member], self.next[member]);
+        let previous = self.previous[member];
+        let next = self.next[member];
         self.next[previous as usize] = next;
         if next != NONE {
             self.previous[next as usize] = previous;

@@ -58,7 +58,8 @@ impl Kernel {
         }
         self.columns_by_count.reset(size);
         self.rows_by_count.reset(size);
-        (self.entries, self.stamp) = (0, 0);
+        self.entries = 0;
+        self.stamp = 0;
         for (local, &position) in positions.iter().enumerate() {
             self.local_column[position] = local as u32;
             self.upper[local].clear();
@@ -83,7 +84,8 @@ impl Kernel {
         self.seen.clear();
         self.seen.resize(size, 0);
         self.work = 10 * self.entries as u64;
-        (self.row_names, self.positions) = (rows, positions);
+        self.row_names = rows;
+        self.positions = positions;
     }
 
     pub(super) fn upper_part(&self, position: usize) -> &[Entry] {
@@ -112,14 +114,17 @@ impl Kernel {
             }
             (threshold * largest[column]).max(SMALLEST_PIVOT)
         };
-        let (mut best, mut least_fill, mut searched) = (None, usize::MAX, 0);
+        let mut best = None;
+        let mut least_fill = usize::MAX;
+        let mut searched = 0;
         for count in 1..=left {
             for column in self.columns_by_count.with_count(count) {
                 let least = least_pivot(column);
                 for entry in columns[column].iter().filter(|e| e.value.abs() >= least) {
                     let fill = (count - 1) * (rows[entry.index()].len() - 1);
                     if fill < least_fill {
-                        (best, least_fill) = (Some((entry.index(), column)), fill);
+                        best = Some((entry.index(), column));
+                        least_fill = fill;
                     }
                 }
                 searched += 1;
@@ -135,7 +140,8 @@ impl Kernel {
                     if fill < least_fill {
                         let least = least_pivot(column as usize);
                         if entries.iter().any(|e| e.index() == row && e.value.abs() >= least) {
-                            (best, least_fill) = (Some((row, column as usize)), fill);
+                            best = Some((row, column as usize));
+                            least_fill = fill;
                         }
                     }
                 }
@@ -175,7 +181,8 @@ impl Kernel {
             self.rows_by_count.remove(entry.index());
             self.rows_by_count.insert(entry.index(), self.rows[entry.index()].len());
         }
-        (self.columns[column], self.rows[row]) = (below, beside);
+        self.columns[column] = below;
+        self.rows[row] = beside;
     }
 
     /// Moves a column's entry in the pivot row to U, and subtracts that multiple of the pivot column.
@@ -222,7 +229,8 @@ impl Kernel {
         }
         self.dense.clear();
         self.dense.resize(size * size, 0.0);
-        let (first_slot, mut rank) = (factors.row_of_slot.len(), 0);
+        let first_slot = factors.row_of_slot.len();
+        let mut rank = 0;
         for column in columns {
             let (done, rest) = self.dense.split_at_mut(rank * size);
             let own = &mut rest[..size];

@@ -70,7 +70,9 @@ impl Clone for Factors {
                 self.upper_rows.copy_slot(&source.upper_rows, slot as usize);
             }
         } else {
-            (self.size, self.build, self.build_work) = (source.size, source.build, source.build_work);
+            self.size = source.size;
+            self.build = source.build;
+            self.build_work = source.build_work;
             self.slot_of_row.clone_from(&source.slot_of_row);
             self.row_of_slot.clone_from(&source.row_of_slot);
             self.lower.clone_from(&source.lower);
@@ -141,7 +143,8 @@ impl Factors {
     /// Solves `B x = rhs`, from a vector by rows to one by positions in the basis.
     pub(crate) fn ftran(&self, sweep: &mut Sweep, purpose: Purpose, rhs: &[Entry], result: &mut Vec<Entry>) {
         sweep.load(rhs, &self.slot_of_row);
-        let (vector, slots) = (&mut sweep.vector, self.size + self.updates());
+        let vector = &mut sweep.vector;
+        let slots = self.size + self.updates();
         self.lower.solve::<true>(vector);
         for (update, &retired) in self.retired.iter().enumerate() {
             let value = std::mem::take(&mut vector.values[retired as usize]) + vector.dot(self.etas.get(update));
@@ -158,7 +161,8 @@ impl Factors {
             }
         }
         self.upper.solve::<false>(vector);
-        let (positions, inverses) = (&self.position_of_slot[..slots], &self.inverse_pivot[..slots]);
+        let positions = &self.position_of_slot[..slots];
+        let inverses = &self.inverse_pivot[..slots];
         vector.gather(slots, result, |slot, value| {
             Entry::new(positions[slot] as usize, std::mem::take(value) * inverses[slot])
         });
@@ -233,6 +237,7 @@ impl Factors {
         self.etas.clear();
         self.retired.clear();
         static BUILDS: AtomicU64 = AtomicU64::new(1);
-        (self.build, self.drag) = (BUILDS.fetch_add(1, Ordering::Relaxed), 0);
+        self.build = BUILDS.fetch_add(1, Ordering::Relaxed);
+        self.drag = 0;
     }
 }

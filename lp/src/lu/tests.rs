@@ -45,10 +45,12 @@ fn both_solves_agree_with_a_dense_lu_through_many_updates() {
         let columns = random_columns(&mut random, size, [0.01, 0.04, 0.4][seed as usize % 3]);
         let mut basic: Vec<u32> =
             (0..size).map(|row| if random.random_bool(0.2) { 2 * size + row } else { row } as u32).collect();
-        let (mut factors, mut sweep) = (Factors::default(), Sweep::default());
+        let mut factors = Factors::default();
+        let mut sweep = Sweep::default();
         sweep.fit(size);
         Markowitz::default().factor(&columns, &basic, 0.1, &mut factors).expect("a regular basis");
-        let (mut column, mut row) = (Vec::new(), Vec::new());
+        let mut column = Vec::new();
+        let mut row = Vec::new();
         for entering in (size..2 * size).take(25) {
             let matrix = basis_matrix(&columns, &basic);
             factors.ftran(&mut sweep, Purpose::Pivot, columns.get(entering), &mut column);
@@ -74,7 +76,8 @@ fn a_singular_basis_names_the_logicals_that_mend_it() {
         columns.close();
         let mut basic: Vec<u32> = (0..60).collect();
         basic[30] = 120;
-        let (mut markowitz, mut factors) = (Markowitz::default(), Factors::default());
+        let mut markowitz = Markowitz::default();
+        let mut factors = Factors::default();
         let repairs = markowitz.factor(&columns, &basic, 0.1, &mut factors).expect_err("two equal columns");
         assert_eq!(repairs.len(), 1);
         basic[repairs[0].0] = (columns.len() + repairs[0].1) as u32;

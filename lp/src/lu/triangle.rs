@@ -51,8 +51,10 @@ impl Vector {
     #[inline(always)]
     pub(super) fn dot(&self, vector: &[Entry]) -> f64 {
         let mask = self.values.len() - 1;
-        let (values, (pairs, rest)) = (&self.values[..=mask], vector.as_chunks::<2>());
-        let (mut even, mut odd) = (rest.first().map_or(0.0, |e| e.value * values[e.index() & mask]), 0.0);
+        let values = &self.values[..=mask];
+        let (pairs, rest) = vector.as_chunks::<2>();
+        let mut even = rest.first().map_or(0.0, |e| e.value * values[e.index() & mask]);
+        let mut odd = 0.0;
         for [first, second] in pairs {
             even += first.value * values[first.index() & mask];
             odd += second.value * values[second.index() & mask];
@@ -65,7 +67,8 @@ impl Vector {
     pub(super) fn gather(&mut self, end: usize, list: &mut Vec<Entry>, mut read: impl FnMut(usize, &mut f64) -> Entry) {
         let most = if self.dense { end } else { self.live.words.iter().map(|word| word.count_ones() as usize).sum() };
         list.resize(most, Entry::default());
-        let (slots, mut length) = (&mut list[..], 0);
+        let slots = &mut list[..];
+        let mut length = 0;
         let mut keep = |slot: usize, value: &mut f64| {
             let entry = read(slot, value);
             slots[length] = entry;
@@ -154,8 +157,8 @@ impl Triangle {
         }
         let range = self.vectors.start[rest.start] as usize..self.vectors.start[rest.end] as usize;
         vector.work += range.len() as u64 / 2;
-        let (mask, steps) =
-            (vector.values.len() - 1, self.vectors.entries[range.clone()].iter().zip(&self.sources[range]));
+        let mask = vector.values.len() - 1;
+        let steps = self.vectors.entries[range.clone()].iter().zip(&self.sources[range]);
         let values = &mut vector.values[..=mask];
         let step = |(entry, &source): (&Entry, &u32)| {
             values[entry.index() & mask] -= entry.value * values[source as usize & mask]
@@ -166,7 +169,8 @@ impl Triangle {
     /// The hyper-sparse part. Returns the slot to go on from if it gave up.
     #[inline(always)]
     fn visit<const RISING: bool>(&self, vector: &mut Vector) -> Option<usize> {
-        let (blocks, slots) = (self.active.words.len(), self.vectors.len());
+        let blocks = self.active.words.len();
+        let slots = self.vectors.len();
         let mut visits = 4 + (self.vectors.entries.len().min(LONG * slots) + slots) / VISIT_COST;
         vector.work += blocks as u64;
         for block in (0..blocks).map(|step| if RISING { step } else { blocks - 1 - step }) {
@@ -178,7 +182,8 @@ impl Triangle {
                 if visits == 0 {
                     return Some(slot);
                 }
-                (ahead, visits) = (ahead ^ 1 << bit, visits - 1);
+                ahead ^= 1 << bit;
+                visits -= 1;
                 if vector.values[slot].abs() > TINY {
                     vector.subtract(self.vectors.get(slot), vector.values[slot]);
                 }

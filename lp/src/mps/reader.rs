@@ -257,7 +257,8 @@ impl<'a> Reader<'a> {
             }
             _ => return Ok(false),
         };
-        (self.section, self.set) = (section, None);
+        self.section = section;
+        self.set = None;
         Ok(true)
     }
 
@@ -323,7 +324,8 @@ impl<'a> Reader<'a> {
         }
         let col = self.cols.len() - 1;
         for pair in fields[1..].chunks_exact(2) {
-            let (role, value) = (self.role(pair[0])?, coefficient(pair[1])?);
+            let role = self.role(pair[0])?;
+            let value = coefficient(pair[1])?;
             let repeated = match role {
                 RowRole::Dropped => false,
                 RowRole::Objective => self.cols[col].cost.replace(value).is_some(),
@@ -352,7 +354,8 @@ impl<'a> Reader<'a> {
         let (set, pairs) = fields.split_at(fields.len() % 2);
         let counts = self.counts(set);
         for pair in pairs.chunks_exact(2) {
-            let (role, value) = (self.role(pair[0])?, limit(pair[1])?);
+            let role = self.role(pair[0])?;
+            let value = limit(pair[1])?;
             let earlier = match (role, self.section) {
                 _ if !counts => None,
                 (RowRole::Objective, Section::Rhs) => {
@@ -410,7 +413,8 @@ impl<'a> Reader<'a> {
             return Ok(());
         }
         let col = &mut self.cols[position];
-        (col.lower, col.upper) = (lower.or(col.lower), upper.or(col.upper));
+        col.lower = lower.or(col.lower);
+        col.upper = upper.or(col.upper);
         col.integer |= matches!(kind.as_slice(), b"BV" | b"LI" | b"UI" | b"SI");
         col.semi_continuous |= matches!(kind.as_slice(), b"SC" | b"SI");
         let (lower, upper) = col.bounds();
@@ -423,8 +427,10 @@ impl<'a> Reader<'a> {
     /// States "zero, or within its bounds" as `lower * on <= x <= upper * on`, with `on` binary.
     fn add_switch(&mut self, col: usize) {
         let (lower, upper) = self.cols[col].bounds();
-        (self.cols[col].lower, self.cols[col].upper) = (Some(lower.min(0.0)), Some(upper.max(0.0)));
-        let (name, switch) = (self.cols[col].name.clone(), self.cols.len());
+        self.cols[col].lower = Some(lower.min(0.0));
+        self.cols[col].upper = Some(upper.max(0.0));
+        let name = self.cols[col].name.clone();
+        let switch = self.cols.len();
         self.cols.push(Column { name: format!("{name}:on"), integer: true, ..Column::default() });
         for (suffix, sense, bound) in [("min", Sense::AtLeast, lower), ("max", Sense::AtMost, upper)] {
             self.entries.extend([(self.rows.len(), col, 1.0), (self.rows.len(), switch, -bound)]);

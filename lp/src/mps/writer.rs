@@ -126,7 +126,8 @@ impl Writer<'_> {
         let Model { problem, integer, col_names, .. } = self.model;
         self.text += "BOUNDS\n";
         for (col, name) in col_names.iter().enumerate() {
-            let (lower, upper) = (problem.lower[col], problem.upper[col]);
+            let lower = problem.lower[col];
+            let upper = problem.upper[col];
             if lower == upper {
                 self.line(&["FX", "BOUND", name, &number(lower)])?;
                 continue;

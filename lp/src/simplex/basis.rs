@@ -6,7 +6,7 @@ use crate::{Col, Row};
 
 /// Where a column's value or a row's activity stands in a basis.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Standing {
+pub enum BasisStatus {
     /// Determined by the others.
     Basic,
     /// On its lower bound; also if it is fixed, or free and at zero.
@@ -19,9 +19,9 @@ pub enum Standing {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Basis {
     /// One for each column.
-    pub columns: Vec<Standing>,
+    pub columns: Vec<BasisStatus>,
     /// One for each row.
-    pub rows: Vec<Standing>,
+    pub rows: Vec<BasisStatus>,
 }
 
 /// The bounds, the basis, its factors and its solution at one moment.
@@ -33,51 +33,63 @@ pub struct Checkpoint {
 }
 
 impl Simplex {
-    /// Where a column stands.
+    /// A column's status in the current basis.
     #[inline]
-    pub fn standing(&self, col: Col) -> Standing {
-        self.standing_of(col.index(), -1)
+    pub fn status(&self, col: Col) -> BasisStatus {
+        self.status_of(col.index(), -1)
     }
 
-    /// Where a row stands.
+    /// A row's status in the current basis.
     #[inline]
-    pub fn row_standing(&self, row: Row) -> Standing {
-        self.standing_of(self.columns + row.index(), 1)
+    pub fn row_status(&self, row: Row) -> BasisStatus {
+        self.status_of(self.columns + row.index(), 1)
+    }
+
+    /// Another name for [`status`](Self::status).
+    #[inline]
+    pub fn standing(&self, col: Col) -> BasisStatus {
+        self.status(col)
+    }
+
+    /// Another name for [`row_status`](Self::row_status).
+    #[inline]
+    pub fn row_standing(&self, row: Row) -> BasisStatus {
+        self.row_status(row)
     }
 
     #[inline]
-    fn standing_of(&self, variable: usize, direction_at_upper: i8) -> Standing {
+    fn status_of(&self, variable: usize, direction_at_upper: i8) -> BasisStatus {
         if self.state.is_basic(variable) {
-            Standing::Basic
+            BasisStatus::Basic
         } else if self.state.direction[variable] == direction_at_upper {
-            Standing::AtUpper
+            BasisStatus::AtUpper
         } else {
-            Standing::AtLower
+            BasisStatus::AtLower
         }
     }
 
     /// The current basis.
     pub fn basis(&self) -> Basis {
         Basis {
-            columns: Col::all(self.columns).map(|col| self.standing(col)).collect(),
-            rows: Row::all(self.rows()).map(|row| self.row_standing(row)).collect(),
+            columns: Col::all(self.columns).map(|col| self.status(col)).collect(),
+            rows: Row::all(self.rows()).map(|row| self.row_status(row)).collect(),
         }
     }
 
     /// Starts the next solve from `basis`. Columns past its end are nonbasic and rows past its end basic. One that is
-    /// singular, or has too many or too few basic variables, is mended.
+    /// singular, or has too many or too few basic variables, is repaired.
     pub fn set_basis(&mut self, basis: &Basis) {
         if self.state.shifted {
             self.unshift();
         }
         for variable in 0..self.variables() {
-            let (standing, upper) = match variable.checked_sub(self.columns) {
-                None => (basis.columns.get(variable).unwrap_or(&Standing::AtLower), Standing::AtUpper),
-                Some(row) => (basis.rows.get(row).unwrap_or(&Standing::Basic), Standing::AtLower),
+            let (status, upper) = match variable.checked_sub(self.columns) {
+                None => (basis.columns.get(variable).unwrap_or(&BasisStatus::AtLower), BasisStatus::AtUpper),
+                Some(row) => (basis.rows.get(row).unwrap_or(&BasisStatus::Basic), BasisStatus::AtLower),
             };
-            if *standing != Standing::Basic {
+            if *status != BasisStatus::Basic {
                 self.state.position[variable] = NONBASIC;
-                self.state.rest(variable, *standing == upper);
+                self.state.set_nonbasic(variable, *status == upper);
             } else if !self.state.is_basic(variable) {
                 self.state.position[variable] = NONBASIC - 1;
                 self.state.direction[variable] = 0;
@@ -96,14 +108,15 @@ impl Simplex {
 
     /// Lists the variables that are marked basic, with the weights that they had, and makes them one for each row.
     pub(super) fn renumber_basis(&mut self) {
-        let (rows, variables) = (self.rows(), self.variables());
+        let rows = self.rows();
+        let variables = self.variables();
         let state = &mut self.state;
         let weights = std::mem::take(&mut state.weight);
         state.basic.clear();
         for variable in (0..variables).rev() {
             if state.is_basic(variable) && state.basic.len() == rows {
                 state.position[variable] = NONBASIC;
-                state.rest(variable, false);
+                state.set_nonbasic(variable, false);
             } else if state.is_basic(variable) {
                 state.weight.push(weights.get(state.position[variable] as usize).map_or(1.0, |&weight| weight));
                 state.position[variable] = state.basic.len() as u32;
@@ -112,12 +125,14 @@ impl Simplex {
         }
         for logical in self.columns..variables {
             if state.basic.len() < rows && !state.is_basic(logical) {
-                (state.position[logical], state.direction[logical]) = (state.basic.len() as u32, 0);
+                state.position[logical] = state.basic.len() as u32;
+                state.direction[logical] = 0;
                 state.basic.push(logical as u32);
                 state.weight.push(1.0);
             }
         }
-        (state.factored, state.duals_known) = (false, false);
+        state.factored = false;
+        state.duals_known = false;
     }
 
     /// Saves the present into `checkpoint`, reusing its memory.
@@ -128,7 +143,8 @@ impl Simplex {
         }
         self.catch_up();
         checkpoint.state.clone_from(&self.state);
-        (checkpoint.shape, checkpoint.may_cross) = (self.shape, self.may_cross);
+        checkpoint.shape = self.shape;
+        checkpoint.may_cross = self.may_cross;
         self.sweep.work += self.copy_work();
     }
 

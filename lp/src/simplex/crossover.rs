@@ -4,13 +4,14 @@
 //! pushed to zero, or the variable out of the basis. Neither changes the objective, and each takes at most one pivot.
 //! Nothing rests on the result: the simplex goes on from it as from any basis.
 
+use super::Simplex;
 use super::driver::Budget;
-use super::{DUAL_TOLERANCE, PRIMAL_TOLERANCE, Simplex};
+use crate::tolerance::{DUAL_TOLERANCE, PRIMAL_TOLERANCE};
 
 /// A push would rather leave an error for the simplex than pivot on less than this.
-const LEAST_PIVOT: f64 = 1e-5;
-/// Nothing mends the errors of one push before the next, so the factors are trusted less than in the simplex.
-const PIVOT_AGREEMENT: f64 = 1e-8;
+const LEAST_PUSH_PIVOT: f64 = 1e-5;
+/// Nothing repairs the errors of one push before the next, so the factors are trusted less than in the simplex.
+const PUSH_PIVOT_AGREEMENT: f64 = 1e-8;
 
 impl Simplex {
     pub(super) fn cross_over(&mut self, values: &[f64], duals: &[f64], budget: &Budget) {
@@ -18,8 +19,9 @@ impl Simplex {
         self.state.sleep_above = f64::INFINITY;
         let mut inside = Vec::new();
         for (column, &value) in values.iter().enumerate() {
-            let (below, above) = (value - self.state.lower[column], self.state.upper[column] - value);
-            self.state.rest(column, above < below);
+            let below = value - self.state.lower[column];
+            let above = self.state.upper[column] - value;
+            self.state.set_nonbasic(column, above < below);
             if below.min(above) > 0.01 * PRIMAL_TOLERANCE {
                 self.state.value[column] = value;
                 inside.push((below.min(above), column));
@@ -34,7 +36,7 @@ impl Simplex {
             }
         }
         for variable in (0..self.variables()).filter(|&variable| !self.state.is_basic(variable)).collect::<Vec<_>>() {
-            self.state.rest(variable, self.is_nearer_upper(variable));
+            self.state.set_nonbasic(variable, self.is_nearer_upper(variable));
             self.sync_pricing(variable);
         }
         self.refactor();
@@ -55,25 +57,31 @@ impl Simplex {
     }
 
     fn push_value(&mut self, column: usize) {
-        let (value, upper) = (self.state.value[column], self.is_nearer_upper(column));
-        self.state.rest(column, upper);
+        let value = self.state.value[column];
+        let upper = self.is_nearer_upper(column);
+        self.state.set_nonbasic(column, upper);
         let change = self.state.value[column] - value;
         self.solve_column(column);
-        match self.first_to_block(change.signum(), LEAST_PIVOT) {
+        match self.first_to_block(change.signum(), LEAST_PUSH_PIVOT) {
             (Some((position, pivot)), step) if step < change.abs() => {
                 self.state.value[column] = value;
                 self.solve_row(position);
                 self.price_row();
-                if self.is_in_doubt(column, pivot, PIVOT_AGREEMENT) {
+                if self.pivots_disagree(column, pivot, PUSH_PIVOT_AGREEMENT) {
                     self.refactor();
                     return self.push_value(column);
                 }
                 // One that is past its bound already leaves where it is: a step back by a small pivot could be long.
-                let (leaving, state) = (self.state.basic[position] as usize, &mut self.state);
-                let (lower, upper, value) = (state.lower[leaving], state.upper[leaving], state.value[leaving]);
-                (state.lower[leaving], state.upper[leaving]) = (lower.min(value), upper.max(value));
+                let leaving = self.state.basic[position] as usize;
+                let state = &mut self.state;
+                let lower = state.lower[leaving];
+                let upper = state.upper[leaving];
+                let value = state.value[leaving];
+                state.lower[leaving] = lower.min(value);
+                state.upper[leaving] = upper.max(value);
                 self.pivot(position, column, pivot, pivot * change < 0.0);
-                (self.state.lower[leaving], self.state.upper[leaving]) = (lower, upper);
+                self.state.lower[leaving] = lower;
+                self.state.upper[leaving] = upper;
             }
             _ => self.state.step(&self.scratch.pivot_column, change),
         }
@@ -103,7 +111,7 @@ impl Simplex {
         self.solve_row(position);
         self.price_row();
         let row = &self.scratch.pivot_row;
-        let choice = self.ratio_test.choose(&self.state, row, f64::MIN_POSITIVE.copysign(change), LEAST_PIVOT);
+        let choice = self.ratio_test.choose(&self.state, row, f64::MIN_POSITIVE.copysign(change), LEAST_PUSH_PIVOT);
         match choice.filter(|choice| (self.state.reduced[choice.entering] / choice.pivot / change) < 1.0) {
             Some(choice) => {
                 self.solve_column(choice.entering);
@@ -146,8 +154,10 @@ mod tests {
     #[test]
     fn the_basis_from_a_first_order_point_is_optimal() {
         for size in 3..20 {
-            let (problem, limits) = (transportation(size), Limits::default());
-            let (mut plain, mut crossed) = (Simplex::new(&problem), Simplex::new(&problem));
+            let problem = transportation(size);
+            let limits = Limits::default();
+            let mut plain = Simplex::new(&problem);
+            let mut crossed = Simplex::new(&problem);
             let budget = Budget::new(&limits, &crossed);
             let (primal, dual) = crossed.approach_optimum(100_000_000, &budget).unwrap();
             crossed.cross_over(&primal.point, &dual.point, &budget);

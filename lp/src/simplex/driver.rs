@@ -4,7 +4,8 @@ use std::sync::atomic::Ordering;
 use std::time::Instant;
 
 use super::sifting::Sift;
-use super::{DUAL_TOLERANCE, Limits, PRIMAL_TOLERANCE, Simplex, Status};
+use super::{Limits, Simplex, Status};
+use crate::tolerance::{DUAL_TOLERANCE, PRIMAL_TOLERANCE};
 
 /// Each round ends with a smaller error than it began with, unless the problem is too ill-conditioned to solve.
 const ROUNDS: usize = 20;
@@ -15,8 +16,9 @@ const SMALL_SHIFT: f64 = 1e-4;
 /// The range of a free variable in phase 1; the wider, the sooner it becomes basic.
 const FREE_RANGE: f64 = 1000.0;
 
-/// The work for each nonzero after which a cold solve drags on. Problems count as at least `SMALL`.
-const SPELL: u64 = 15_000;
+/// A cold solve counts as slow after this much work for each nonzero. `SMALL` nonzeros are added, so that a small
+/// problem never does.
+const COLD_WORK: u64 = 15_000;
 const SMALL: usize = 10_000;
 
 /// The limits of one solve, as absolute counts.
@@ -33,14 +35,15 @@ impl<'a> Budget<'a> {
 
     #[inline]
     pub(super) fn exhausted(&self, simplex: &Simplex) -> Option<Status> {
-        let (limits, done) = (self.limits, simplex.iterations - self.first_iteration);
+        let limits = self.limits;
+        let done = simplex.iterations - self.first_iteration;
         if done >= limits.iterations
             || simplex.work() - self.first_work >= limits.work
             || limits.memory < usize::MAX && simplex.bytes() > limits.memory
         {
             return Some(Status::Limit);
         }
-        let late = done % 16 == 0 && limits.deadline.is_some_and(|deadline| Instant::now() >= deadline);
+        let late = done.is_multiple_of(16) && limits.deadline.is_some_and(|deadline| Instant::now() >= deadline);
         (late || limits.stop.is_some_and(|flag| flag.load(Ordering::Relaxed))).then_some(Status::Stopped)
     }
 
@@ -67,19 +70,20 @@ impl Simplex {
             }
             status => status,
         };
+        debug_assert!(status != Status::Optimal || self.state.violated.is_empty(), "an optimum is primal feasible");
         if status != Status::Cutoff {
             self.state.sum_objective();
         }
         if self.state.objective.is_nan() { Status::Failed } else { status }
     }
 
-    /// Where a cold solve drags on and its factors near the size of the matrix, a first-order method looks for a better start.
+    /// The first solve. If it is slow and its factors fill in, a first-order method looks for a better starting basis.
     /// Degenerate problems with a well-conditioned matrix, such as assignment relaxations, gain many times over.
     fn solve_first(&mut self, budget: &Budget) -> Status {
         let nonzeros = self.matrix.rows.entries.len();
-        let spell = SPELL * (nonzeros + SMALL) as u64;
+        let patience = COLD_WORK * (nonzeros + SMALL) as u64;
         loop {
-            let work = budget.limits.work.min(self.work() - budget.first_work + spell);
+            let work = budget.limits.work.min(self.work() - budget.first_work + patience);
             let status = self.solve_in_rounds(&Budget { limits: &Limits { work, ..*budget.limits }, ..*budget });
             if status != Status::Limit || budget.exhausted(self).is_some() {
                 return status;
@@ -87,7 +91,7 @@ impl Simplex {
                 break;
             }
         }
-        if let Some((primal, dual)) = self.approach_optimum(spell, budget) {
+        if let Some((primal, dual)) = self.approach_optimum(patience, budget) {
             self.cross_over(&primal.point, &dual.point, budget);
         }
         self.solve_in_rounds(budget)
@@ -134,14 +138,14 @@ impl Simplex {
             if self.state.shifted {
                 self.unshift();
             }
-            if self.state.drift > TRUSTED_PIVOTS {
+            if self.state.pivots_since_refresh > TRUSTED_PIVOTS {
                 self.compute_primals();
                 self.state.duals_known = false;
             }
             if !self.state.duals_known {
                 self.compute_duals();
                 self.sift(Sift::Wake);
-                self.state.dual_feasible = self.largest_attraction() <= DUAL_TOLERANCE;
+                self.state.dual_feasible = self.largest_dual_infeasibility() <= DUAL_TOLERANCE;
             }
             if self.state.dual_feasible && self.state.violated.is_empty() {
                 return Status::Optimal;
@@ -150,8 +154,10 @@ impl Simplex {
         Status::Failed
     }
 
-    fn largest_attraction(&self) -> f64 {
-        (0..self.variables()).map(|at| self.state.attraction(at)).fold(0.0, |most, a| if a > most { a } else { most })
+    fn largest_dual_infeasibility(&self) -> f64 {
+        (0..self.variables())
+            .map(|at| self.state.dual_infeasibility(at))
+            .fold(0.0, |most, a| if a > most { a } else { most })
     }
 
     /// Makes the basis dual feasible, if need be for shifted costs.
@@ -176,16 +182,18 @@ impl Simplex {
 
     /// Minimises the dual infeasibilities: the same problem with every variable boxed around zero.
     fn phase_one(&mut self, budget: &Budget) -> Status {
-        let (lower, upper) = (self.state.lower.clone(), self.state.upper.clone());
+        let lower = self.state.lower.clone();
+        let upper = self.state.upper.clone();
         for variable in 0..self.variables() {
             let reach = if self.state.is_free(variable) { FREE_RANGE } else { 1.0 };
             self.state.lower[variable] = if lower[variable].is_finite() { 0.0 } else { -reach };
             self.state.upper[variable] = if upper[variable].is_finite() { 0.0 } else { reach };
         }
-        self.reseat();
+        self.reset_nonbasic();
         let status = self.dual_simplex(budget, f64::INFINITY, Sift::WakeAll);
-        (self.state.lower, self.state.upper) = (lower, upper);
-        self.reseat();
+        self.state.lower = lower;
+        self.state.upper = upper;
+        self.reset_nonbasic();
         match status {
             Status::Limit | Status::Stopped => status,
             // What is still infeasible is shifted; the primal simplex then finds the optimum or an endless ray.
@@ -197,14 +205,15 @@ impl Simplex {
     }
 
     /// Puts each nonbasic variable on the bound that its reduced cost asks for, after all bounds have changed.
-    fn reseat(&mut self) {
-        (self.state.has_free, self.state.sleep_above) = (false, f64::INFINITY);
+    fn reset_nonbasic(&mut self) {
+        self.state.has_free = false;
+        self.state.sleep_above = f64::INFINITY;
         for variable in 0..self.variables() {
             if !self.state.is_basic(variable) {
                 if variable < self.columns && !self.matrix.is_priced(variable) {
-                    self.state.reduced[variable] = self.state.cost[variable] - self.credit(variable);
+                    self.state.reduced[variable] = self.state.cost[variable] - self.dual_product(variable);
                 }
-                self.state.rest(variable, self.state.reduced[variable] < 0.0);
+                self.state.set_nonbasic(variable, self.state.reduced[variable] < 0.0);
                 self.sync_pricing(variable);
             }
         }

@@ -1,40 +1,43 @@
 //! The dual simplex, with steepest-edge pricing and perturbed costs.
 
 use super::driver::Budget;
-use super::proof::ROUNDING;
 use super::ratio_test::Choice;
 use super::sifting::Sift;
-use super::{PRIMAL_TOLERANCE, Simplex, Status};
+use super::{Simplex, Status};
 use crate::lu::Purpose;
+use crate::tolerance::{
+    DEGENERATE_STEP, HARMLESS_VIOLATION, LEAST_PIVOT, LEAST_PIVOT_UPDATED, PIVOT_AGREEMENT, PRIMAL_TOLERANCE, ROUNDING,
+};
 
 /// The size of a cost's perturbation, relative to the cost.
 const PERTURBATION: f64 = 5e-7;
 /// A warm start perturbs only after this many pivots without progress, as most re-solves end sooner.
 const PATIENCE: u32 = 12;
-/// The row's and the column's pivot may differ by this share before the factors are distrusted.
-const PIVOT_AGREEMENT: f64 = 1e-7;
-/// A violation this small that nothing can mend or prove is rounding noise.
-const NOISE: f64 = 1e-5;
+/// After this many times that sleeping columns have undone the progress, sifting is given up.
 const MOST_SETBACKS: u32 = 3;
+/// A steepest-edge weight is kept above this, as its update can cancel to nothing.
 const LEAST_WEIGHT: f64 = 1e-4;
 
 enum Iteration {
     Pivoted {
         progress: bool,
     },
-    /// The factors are in doubt.
+    /// The factors may have lost their accuracy.
     Refactor,
-    /// The row cannot be mended without the sleeping columns.
+    /// No column that is priced can make the leaving variable feasible, but a sleeping one may.
     Wake,
     Ended(Status),
 }
 
 impl Simplex {
-    /// Pivots from a dual feasible basis until it is primal feasible too, under the working costs. Fresh factors are
-    /// followed by `sift`.
+    /// Pivots from a dual feasible basis until it is primal feasible too, under the working costs, which may be perturbed.
+    /// After each new factorisation the sleeping columns are treated as `sift` says.
     pub(super) fn dual_simplex(&mut self, budget: &Budget, cutoff: f64, mut sift: Sift) -> Status {
         let scaled_cutoff = (cutoff - self.offset) * self.cost_scale;
-        let (mut next_cutoff_check, mut stalled, mut repairs, mut setbacks) = (scaled_cutoff, 0, 0, 0);
+        let mut next_cutoff_check = scaled_cutoff;
+        let mut stalled = 0;
+        let mut repairs = 0;
+        let mut setbacks = 0;
         let mut last_fresh = f64::NEG_INFINITY;
         loop {
             if self.state.objective > next_cutoff_check {
@@ -55,7 +58,7 @@ impl Simplex {
             if let Some(status) = budget.exhausted(self) {
                 return status;
             }
-            let doubt = match self.iterate(position) {
+            let inaccurate = match self.iterate(position) {
                 Iteration::Ended(status) => return status,
                 Iteration::Refactor => true,
                 Iteration::Wake => {
@@ -68,12 +71,12 @@ impl Simplex {
                     false
                 }
             };
-            if doubt || self.state.factors.is_worn() {
+            if inaccurate || self.state.factors.is_worn() {
                 repairs += u32::from(!self.refactor());
                 let before = self.state.objective;
                 self.sift(sift);
                 self.repair_duals(f64::INFINITY);
-                // Sleepers that keep undoing the progress could do so for ever.
+                // Flipping the columns that wake can lower the objective again, and that could go on for ever.
                 setbacks += u32::from(self.state.objective < before && self.state.objective <= last_fresh);
                 last_fresh = self.state.objective;
                 sift = if setbacks > MOST_SETBACKS { Sift::WakeAll } else { sift };
@@ -88,7 +91,7 @@ impl Simplex {
         }
     }
 
-    /// Returns whether some sleeper had turned attractive.
+    /// Returns whether a sleeping column had a reduced cost of the wrong sign.
     fn sift_and_repair(&mut self, how: Sift) -> bool {
         self.sift(how) && self.repair_duals(f64::INFINITY)
     }
@@ -96,12 +99,16 @@ impl Simplex {
     /// The position with the steepest edge, whose row of the inverse is then computed.
     fn choose_leaving(&mut self) -> Option<usize> {
         loop {
-            let (state, mut best, mut best_merit, mut seen) = (&self.state, None, 0.0, 0);
+            let state = &self.state;
+            let mut best = None;
+            let mut best_merit = 0.0;
+            let mut seen = 0;
             state.violated.for_each(|position| {
                 let squared = state.violation[position] * state.violation[position];
                 seen += 1;
                 if squared > best_merit * state.weight[position] {
-                    (best, best_merit) = (Some(position), squared / state.weight[position]);
+                    best = Some(position);
+                    best_merit = squared / state.weight[position];
                 }
             });
             self.sweep.work += seen;
@@ -131,7 +138,7 @@ impl Simplex {
         let Some(Choice { entering, pivot: row_pivot, .. }) = choice else {
             if !fresh {
                 return Iteration::Refactor;
-            } else if excess.abs() > NOISE + self.rounding_of_pivot_row() {
+            } else if excess.abs() > HARMLESS_VIOLATION + self.rounding_of_pivot_row() {
                 return Iteration::Ended(Status::Failed);
             }
             self.state.violated.set(position, false);
@@ -149,7 +156,7 @@ impl Simplex {
             return Iteration::Ended(Status::Failed);
         }
         let room = self.state.reduced[entering] * f64::from(self.state.direction[entering]);
-        if room < -1e-11 {
+        if room < -DEGENERATE_STEP {
             self.shift(entering, 0.0);
         }
         if room > 0.0 {
@@ -158,7 +165,7 @@ impl Simplex {
         }
         self.update_weights(position, pivot);
         self.pivot(position, entering, pivot, above);
-        Iteration::Pivoted { progress: room > 1e-11 }
+        Iteration::Pivoted { progress: room > DEGENERATE_STEP }
     }
 
     /// The rounding error that the leaving variable's value may have: it is a sum over the rows that its row of the
@@ -172,7 +179,8 @@ impl Simplex {
     }
 
     fn choose_entering(&mut self, excess: f64) -> Option<Choice> {
-        let (state, row) = (&mut self.state, &self.scratch.pivot_row);
+        let state = &mut self.state;
+        let row = &self.scratch.pivot_row;
         if state.has_free {
             for entry in row {
                 if state.is_free(entry.index()) {
@@ -180,11 +188,10 @@ impl Simplex {
                 }
             }
         }
-        // Worn factors give small entries that are not there.
         let least_pivot = match state.factors.updates() {
-            0..10 => 1e-9,
-            10..20 => 3e-8,
-            _ => 1e-6,
+            0..10 => LEAST_PIVOT,
+            10..20 => LEAST_PIVOT_UPDATED[0],
+            _ => LEAST_PIVOT_UPDATED[1],
         };
         self.sweep.work += 5 * row.len() as u64 / 2;
         self.ratio_test.choose(state, row, excess, least_pivot)
@@ -192,7 +199,8 @@ impl Simplex {
 
     /// Forrest and Goldfarb's recurrence for the norms of the rows of the next inverse basis.
     fn update_weights(&mut self, position: usize, pivot: f64) {
-        let (state, scratch) = (&mut self.state, &mut self.scratch);
+        let state = &mut self.state;
+        let scratch = &mut self.scratch;
         let own = state.weight[position] / (pivot * pivot);
         if scratch.pivot_column.len() > 1 {
             state.factors.ftran(&mut self.sweep, Purpose::Other, &scratch.inverse_row, &mut scratch.solved);
@@ -228,6 +236,8 @@ impl Simplex {
     pub(super) fn unshift(&mut self) {
         let state = &mut self.state;
         state.cost.copy_from_slice(&self.cost);
-        (state.shifted, state.perturbed, state.duals_known) = (false, false, false);
+        state.shifted = false;
+        state.perturbed = false;
+        state.duals_known = false;
     }
 }

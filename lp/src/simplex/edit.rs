@@ -1,8 +1,9 @@
 //! Changes to the problem that keep the basis.
 
+use super::Simplex;
 use super::state::NONBASIC;
-use super::{DUAL_TOLERANCE, Simplex};
 use crate::sparse::{Entry, Packed};
+use crate::tolerance::DUAL_TOLERANCE;
 use crate::{Col, Row, scaling};
 
 /// A row to add: `lower <= terms · x <= upper`. A column appears at most once.
@@ -50,23 +51,26 @@ impl Simplex {
     }
 
     fn bound_variable(&mut self, variable: usize, lower: f64, upper: f64) {
+        debug_assert!(!lower.is_nan() && !upper.is_nan(), "a bound is a number");
         if self.state.lower[variable] == lower && self.state.upper[variable] == upper {
             return;
         }
-        (self.state.lower[variable], self.state.upper[variable]) = (lower, upper);
+        self.state.lower[variable] = lower;
+        self.state.upper[variable] = upper;
         self.may_cross |= lower > upper;
         self.sweep.work += 20;
         if self.state.is_basic(variable) {
             return self.state.check(self.state.position[variable] as usize);
         }
         if variable < self.columns && lower < upper && !self.matrix.is_priced(variable) {
-            self.state.reduced[variable] = self.state.cost[variable] - self.credit(variable);
+            self.state.reduced[variable] = self.state.cost[variable] - self.dual_product(variable);
         }
         let state = &mut self.state;
-        let (before, reduced) = (state.value[variable], state.reduced[variable]);
+        let before = state.value[variable];
+        let reduced = state.reduced[variable];
         let undecided = reduced.abs() <= DUAL_TOLERANCE || !state.duals_known;
-        state.rest(variable, if undecided { upper - before < before - lower } else { reduced < 0.0 });
-        state.dual_feasible &= state.attraction(variable) <= DUAL_TOLERANCE;
+        state.set_nonbasic(variable, if undecided { upper - before < before - lower } else { reduced < 0.0 });
+        state.dual_feasible &= state.dual_infeasibility(variable) <= DUAL_TOLERANCE;
         let change = state.value[variable] - before;
         if change != 0.0 && state.factored {
             self.note_move(variable, change);
@@ -155,7 +159,7 @@ impl Simplex {
     pub(super) fn insert_column_variable(&mut self, column: usize, cost: f64, lower: f64, upper: f64) {
         let scale = self.column_scale[column];
         self.insert_variable(column, cost * scale * self.cost_scale, lower / scale, upper / scale);
-        self.state.rest(column, cost < 0.0);
+        self.state.set_nonbasic(column, cost < 0.0);
     }
 
     /// Scales a row that has been put in the matrix as stated, and gives it a basic logical.
@@ -175,9 +179,11 @@ impl Simplex {
 
     /// Fits the workspaces to a new shape.
     pub(super) fn reshape(&mut self) {
-        let (rows, state) = (self.row_scale.len(), &mut self.state);
+        let rows = self.row_scale.len();
+        let state = &mut self.state;
         self.matrix.index(self.columns, |column| state.direction[column] != 0);
-        (state.factored, state.duals_known) = (false, false);
+        state.factored = false;
+        state.duals_known = false;
         state.violation.resize(rows, 0.0);
         state.violated.reset(rows);
         self.sweep.fit(rows);
@@ -190,13 +196,15 @@ impl Simplex {
 }
 
 fn retain_vectors(vectors: &mut Packed, kept: &[bool]) {
-    let (mut count, mut end) = (0, 0);
+    let mut count = 0;
+    let mut end = 0;
     for at in (0..kept.len()).filter(|&at| kept[at]) {
         let range = vectors.range(at);
         vectors.start[count] = end as u32;
         let length = range.len();
         vectors.entries.copy_within(range, end);
-        (count, end) = (count + 1, end + length);
+        count += 1;
+        end += length;
     }
     vectors.start.truncate(count);
     vectors.entries.truncate(end);

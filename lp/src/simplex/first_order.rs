@@ -75,11 +75,16 @@ fn largest(values: impl Iterator<Item = f64>) -> f64 {
 impl Simplex {
     /// The columns' values and the rows' duals, or `None` if they show no sign of settling within `work`.
     pub(super) fn approach_optimum(&mut self, work: u64, budget: &Budget) -> Option<(Side, Side)> {
-        let (mut primal, mut dual) = (Side::new(&self.matrix.columns), Side::new(&self.matrix.rows));
+        let mut primal = Side::new(&self.matrix.columns);
+        let mut dual = Side::new(&self.matrix.rows);
         let dearest = 1.0 + largest(self.cost.iter().copied());
         // `balance` lengthens the dual steps at the expense of the primal ones.
-        let (mut balance, mut since, mut first, mut last) = (1.0f64, 0, 0.0, 0.0);
-        let (first_work, mut least_error) = (self.work(), f64::INFINITY);
+        let mut balance = 1.0f64;
+        let mut since = 0;
+        let mut first = 0.0;
+        let mut last = 0.0;
+        let first_work = self.work();
+        let mut least_error = f64::INFINITY;
         for done in 1u32.. {
             self.step_both(&mut primal, &mut dual, balance);
             since += 1;
@@ -103,7 +108,8 @@ impl Simplex {
                     let moved = dual.distance(&dual.anchor) / primal.distance(&primal.anchor);
                     balance = if moved.is_normal() { (balance * moved).sqrt() } else { balance };
                     [&mut primal, &mut dual].into_iter().for_each(Side::move_anchor);
-                    (since, last) = (0, f64::INFINITY);
+                    since = 0;
+                    last = f64::INFINITY;
                     continue;
                 }
             }
@@ -113,12 +119,15 @@ impl Simplex {
     }
 
     fn step_both(&mut self, primal: &mut Side, dual: &mut Side, balance: f64) {
-        let (lower, upper, inverse) = (&self.state.lower, &self.state.upper, balance.recip());
+        let lower = &self.state.lower;
+        let upper = &self.state.upper;
+        let inverse = balance.recip();
         primal.step(&self.matrix.columns, &dual.start, |column, value, step, credit| {
             (value - inverse * step * (self.cost[column] - credit)).max(lower[column]).min(upper[column])
         });
         dual.step(&self.matrix.rows, &primal.reflected, |row, value, step, activity| {
-            let (logical, wanted) = (self.columns + row, value / (balance * step) - activity);
+            let logical = self.columns + row;
+            let wanted = value / (balance * step) - activity;
             balance * step * (wanted - wanted.max(lower[logical]).min(upper[logical]))
         });
         self.sweep.work += (self.matrix.rows.entries.len() + 3 * self.variables()) as u64;

@@ -18,7 +18,7 @@ mod state;
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
-pub use basis::{Basis, Checkpoint, Standing};
+pub use basis::{Basis, BasisStatus, Checkpoint};
 pub use edit::{NewColumn, NewRow};
 pub use proof::TableauRow;
 
@@ -28,11 +28,6 @@ use crate::sparse::{Accumulator, Entry};
 use crate::{Col, Problem, Row, scaling};
 use ratio_test::RatioTest;
 use state::State;
-
-/// How far a scaled value may lie outside its bounds.
-const PRIMAL_TOLERANCE: f64 = 1e-7;
-/// How far a scaled reduced cost may have the wrong sign.
-const DUAL_TOLERANCE: f64 = 1e-7;
 
 /// The memory of the matrix by rows and by columns, the vectors, and the workspaces of the factorisation.
 const BYTES_PER_NONZERO: usize = 48;
@@ -248,9 +243,9 @@ impl Simplex {
         self.scaled_dual(row.index()) * self.row_scale[row] / self.cost_scale
     }
 
-    /// A column's cost less what the duals credit it with.
+    /// A column's reduced cost: its cost less its product with the duals.
     pub fn reduced_cost(&self, col: Col) -> f64 {
-        (self.cost[col] - self.credit(col.index())) / (self.column_scale[col] * self.cost_scale)
+        (self.cost[col] - self.dual_product(col.index())) / (self.column_scale[col] * self.cost_scale)
     }
 
     /// A column's lower and upper bound.
@@ -265,7 +260,7 @@ impl Simplex {
     }
 
     /// The duals times a column.
-    fn credit(&self, column: usize) -> f64 {
+    fn dual_product(&self, column: usize) -> f64 {
         self.matrix.columns.get(column).iter().map(|e| e.value * self.scaled_dual(e.index())).sum()
     }
 

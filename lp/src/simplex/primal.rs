@@ -2,9 +2,11 @@
 //! finds that a problem is unbounded.
 
 use super::driver::Budget;
-use super::{DUAL_TOLERANCE, PRIMAL_TOLERANCE, Simplex, Status};
+use super::{Simplex, Status};
+use crate::tolerance::{DUAL_TOLERANCE, LEAST_PIVOT, PIVOT_AGREEMENT, PRIMAL_TOLERANCE};
 
-const LEAST_PIVOT: f64 = 1e-9;
+/// Devex starts a new reference framework once a weight has grown past this.
+const LARGEST_DEVEX_WEIGHT: f64 = 1e8;
 
 impl Simplex {
     /// Pivots from a primal feasible basis until it is dual feasible, or has stalled or lost its feasibility. The
@@ -14,15 +16,16 @@ impl Simplex {
         self.scratch.devex.clear();
         self.scratch.devex.resize(variables, 1.0);
         let mut stalled = 0;
-        while let Some(entering) = self.most_attractive() {
+        while let Some(entering) = self.choose_by_devex() {
             if let Some(status) = budget.exhausted(self) {
                 return status;
             }
-            let (before, fresh) = (self.state.objective, self.state.factors.updates() == 0);
+            let before = self.state.objective;
+            let fresh = self.state.factors.updates() == 0;
             let direction = -self.state.reduced[entering].signum();
             self.solve_column(entering);
             let (blocking, step) = self.first_to_block(direction, LEAST_PIVOT);
-            let mut doubt = false;
+            let mut inaccurate = false;
             if self.state.range(entering) <= step && self.state.range(entering).is_finite() {
                 self.flip(entering);
                 self.absorb_moves();
@@ -30,17 +33,17 @@ impl Simplex {
             } else if let Some((position, pivot)) = blocking {
                 self.solve_row(position);
                 self.price_row();
-                doubt = self.is_in_doubt(entering, pivot, 1e-7);
-                if !doubt {
+                inaccurate = self.pivots_disagree(entering, pivot, PIVOT_AGREEMENT);
+                if !inaccurate {
                     self.update_devex(position, entering, pivot);
                     self.pivot(position, entering, pivot, pivot * direction < 0.0);
                 }
             } else if fresh {
                 return Status::Unbounded;
             } else {
-                doubt = true;
+                inaccurate = true;
             }
-            if doubt || self.state.factors.is_worn() {
+            if inaccurate || self.state.factors.is_worn() {
                 self.refactor();
                 if !self.state.violated.is_empty() {
                     break;
@@ -55,17 +58,19 @@ impl Simplex {
     }
 
     /// Whether updated factors give the pivot row another pivot than the column, by more than this share.
-    pub(super) fn is_in_doubt(&self, entering: usize, pivot: f64, share: f64) -> bool {
+    pub(super) fn pivots_disagree(&self, entering: usize, pivot: f64, share: f64) -> bool {
         let in_row = self.scratch.pivot_row.iter().find(|e| e.index() == entering).map_or(0.0, |e| e.value);
         self.state.factors.updates() > 0 && (in_row - pivot).abs() > share * pivot.abs()
     }
 
-    fn most_attractive(&mut self) -> Option<usize> {
-        let (mut best, mut best_merit) = (None, 0.0);
+    fn choose_by_devex(&mut self) -> Option<usize> {
+        let mut best = None;
+        let mut best_merit = 0.0;
         for (variable, &weight) in self.scratch.devex.iter().enumerate() {
-            let attraction = self.state.attraction(variable);
-            if attraction > DUAL_TOLERANCE && attraction * attraction > best_merit * weight {
-                (best, best_merit) = (Some(variable), attraction * attraction / weight);
+            let dual_infeasibility = self.state.dual_infeasibility(variable);
+            if dual_infeasibility > DUAL_TOLERANCE && dual_infeasibility * dual_infeasibility > best_merit * weight {
+                best = Some(variable);
+                best_merit = dual_infeasibility * dual_infeasibility / weight;
             }
         }
         self.sweep.work += self.variables() as u64;
@@ -93,7 +98,7 @@ impl Simplex {
     fn update_devex(&mut self, position: usize, entering: usize, pivot: f64) {
         let devex = &mut self.scratch.devex;
         let reference = devex[entering] / (pivot * pivot);
-        if reference > 1e8 {
+        if reference > LARGEST_DEVEX_WEIGHT {
             return devex.fill(1.0);
         }
         for entry in &self.scratch.pivot_row {

@@ -4,16 +4,15 @@
 //! over its bounds. That sum is a bound however `y` was found, so it depends on no tolerance of the simplex and on no
 //! factors. The scale factors are powers of two, so this is the arithmetic of the stated rows, bit for bit.
 
-use super::{DUAL_TOLERANCE, Simplex};
+use super::Simplex;
 use crate::sparse::Entry;
+use crate::tolerance::{
+    DUAL_TOLERANCE, LEAST_INFEASIBILITY, RELATIVE_INFEASIBILITY, ROUNDING, ZERO_RAY_ENTRY, ZERO_REDUCED_COST,
+};
 use crate::{Col, Row};
 
-/// Allows for the rounding of a sum, as a share of its terms' sizes.
-pub(super) const ROUNDING: f64 = 1e-14;
 /// A bound this far from a variable's value would turn the rounding error of a zero reduced cost into a real loss.
 const FAR: f64 = 1e6;
-/// A reduced cost below this share of the largest multiplier is the rounding error of a zero.
-const ZERO_REDUCED_COST: f64 = 1e-14;
 
 /// An equation that holds at every point: `coefficients · x = multipliers · (A x)`.
 #[derive(Clone, Debug, PartialEq)]
@@ -30,13 +29,16 @@ impl Simplex {
     ///
     /// A coefficient below `noise` on a variable with no bound that way counts at the variable's present value.
     fn lagrangian(&mut self, with_costs: bool, noise: f64) -> f64 {
-        let (state, scratch) = (&self.state, &mut self.scratch);
+        let state = &self.state;
+        let scratch = &mut self.scratch;
         scratch.reduced_costs.clear();
         if with_costs {
             scratch.reduced_costs.extend(&self.cost[..self.columns]);
         }
         scratch.reduced_costs.resize(self.columns, 0.0);
-        let (mut sum, mut size, mut work) = (0.0, 0.0, 2 * self.columns);
+        let mut sum = 0.0;
+        let mut size = 0.0;
+        let mut work = 2 * self.columns;
         for multiplier in &mut scratch.rhs {
             let logical = self.columns + multiplier.index();
             let side = -if multiplier.value > 0.0 { state.upper[logical] } else { state.lower[logical] };
@@ -44,9 +46,12 @@ impl Simplex {
                 multiplier.value = 0.0;
                 continue;
             }
-            let (row, factor) = (self.matrix.rows.get(multiplier.index()), multiplier.value);
+            let row = self.matrix.rows.get(multiplier.index());
+            let factor = multiplier.value;
             row.iter().for_each(|e| scratch.reduced_costs[e.index()] -= factor * e.value);
-            (sum, size, work) = (sum + factor * side, size + (factor * side).abs(), work + row.len());
+            sum += factor * side;
+            size += (factor * side).abs();
+            work += row.len();
         }
         let zero = ZERO_REDUCED_COST * scratch.rhs.iter().fold(0.0, |most, e| e.value.abs().max(most));
         for (column, &reduced) in scratch.reduced_costs.iter().enumerate() {
@@ -59,7 +64,8 @@ impl Simplex {
             } else if reduced.abs() <= zero && (best - state.value[column]).abs() > FAR {
                 best = state.value[column];
             }
-            (sum, size) = (sum + reduced * best, size + (reduced * best).abs());
+            sum += reduced * best;
+            size += (reduced * best).abs();
         }
         self.sweep.work += work as u64;
         if sum.is_nan() { f64::NEG_INFINITY } else { sum - ROUNDING * size }
@@ -79,7 +85,8 @@ impl Simplex {
     /// filled with those of the same proof: moving a column off its better bound raises the bound at that rate.
     pub fn proven_bound(&mut self, reduced_costs: &mut Vec<f64>) -> f64 {
         let bound = self.offset + self.scaled_bound() / self.cost_scale;
-        let (scaled, unit) = (self.scratch.reduced_costs.iter().zip(&self.column_scale), self.cost_scale);
+        let scaled = self.scratch.reduced_costs.iter().zip(&self.column_scale);
+        let unit = self.cost_scale;
         reduced_costs.clear();
         reduced_costs.extend(scaled.map(|(reduced, scale)| reduced / (scale * unit)));
         bound
@@ -92,7 +99,8 @@ impl Simplex {
         let sign = if above { 1.0 } else { -1.0 };
         scratch.rhs.clear();
         scratch.rhs.extend(scratch.inverse_row.iter().map(|e| Entry::new(e.index(), sign * e.value)));
-        let proven = self.lagrangian(false, 1e-9 * largest.clamp(1.0, 100.0)) > 1e-8 + 1e-13 * largest;
+        let proven = self.lagrangian(false, ZERO_RAY_ENTRY * largest.clamp(1.0, 100.0))
+            > LEAST_INFEASIBILITY + RELATIVE_INFEASIBILITY * largest;
         if proven {
             self.ray.clear();
             self.ray.extend(self.scratch.rhs.iter().filter(|e| e.value != 0.0));

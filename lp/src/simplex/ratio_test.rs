@@ -4,9 +4,9 @@
 //! variable's range. Breakpoints are passed in groups that are tied within the dual tolerance, until the slope is used
 //! up. The entering variable is the largest pivot of the last group that has a large one; earlier groups flip.
 
-use super::DUAL_TOLERANCE;
 use super::state::State;
 use crate::sparse::Entry;
+use crate::tolerance::DUAL_TOLERANCE;
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Breakpoint {
@@ -39,11 +39,14 @@ impl RatioTest {
         if self.breakpoints.len() < row.len() {
             self.breakpoints.resize(row.len(), Breakpoint::default());
         }
-        let (directions, points, mut count) = (&state.direction[..], &mut self.breakpoints[..], 0);
+        let directions = &state.direction[..];
+        let points = &mut self.breakpoints[..];
+        let mut count = 0;
         let reduced = &state.reduced[..directions.len()];
         for entry in row {
             let direction = f64::from(directions[entry.index()]);
-            let (rate, room) = (entry.value * sign * direction, reduced[entry.index()] * direction);
+            let rate = entry.value * sign * direction;
+            let room = reduced[entry.index()] * direction;
             points[count] = Breakpoint { variable: entry.index() as u32, rate, room };
             count += usize::from(rate > least_pivot);
         }
@@ -53,13 +56,17 @@ impl RatioTest {
         let points = &mut self.breakpoints[..count];
         let first_step = harris_step(points);
         // Leaps first, so that the groups need only be formed among the nearest few.
-        let (mut near, mut slope, mut reach) = (0, excess.abs(), first_step);
+        let mut near = 0;
+        let mut slope = excess.abs();
+        let mut reach = first_step;
         while slope > 0.0 && near < count {
             reach = 8.0 * reach + DUAL_TOLERANCE;
             near += pass(state, &mut points[near..], reach, &mut slope);
         }
         let shortfall = slope;
-        let (mut passed, mut slope, mut step) = (0, excess.abs(), first_step);
+        let mut passed = 0;
+        let mut slope = excess.abs();
+        let mut step = first_step;
         self.group_ends.clear();
         loop {
             passed += pass(state, &mut points[passed..near], step, &mut slope).max(1);

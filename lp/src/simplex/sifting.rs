@@ -1,10 +1,11 @@
 //! Sifting: where columns far outnumber rows, those with large reduced costs are put to sleep.
 //!
 //! A sleeping column rests on its lower bound and is left out of the pivot rows, as if it were fixed. Its reduced cost
-//! is looked at again with each fresh factorisation and before any verdict. One that has turned attractive is boxed,
-//! so a flip mends it.
+//! is looked at again with each fresh factorisation and before any verdict. Only columns with two finite bounds
+//! sleep, so one whose reduced cost has turned negative is made dual feasible again by a flip to its upper bound.
 
-use super::{DUAL_TOLERANCE, Simplex};
+use super::Simplex;
+use crate::tolerance::DUAL_TOLERANCE;
 
 /// The columns kept awake for each row. With fewer, too many turn attractive in their sleep.
 const AWAKE_PER_ROW: f64 = 0.7;
@@ -50,7 +51,8 @@ impl Simplex {
         };
         let mut attractive = false;
         for column in movable.iter().map(|&column| column as usize) {
-            let (state, was_asleep) = (&mut self.state, !self.matrix.is_priced(column));
+            let state = &mut self.state;
+            let was_asleep = !self.matrix.is_priced(column);
             if was_asleep {
                 state.reduced[column] = self.scratch.reduced_costs[column];
                 attractive |= state.reduced[column] < -DUAL_TOLERANCE;
@@ -72,7 +74,8 @@ impl Simplex {
         self.scratch.reduced_costs.clear();
         self.scratch.reduced_costs.extend(&self.state.cost[..self.columns]);
         for row in 0..self.rows() {
-            let (dual, entries) = (self.scaled_dual(row), self.matrix.unpriced_part(row));
+            let dual = self.scaled_dual(row);
+            let entries = self.matrix.unpriced_part(row);
             if dual != 0.0 {
                 let reduced = &mut self.scratch.reduced_costs[..];
                 entries.iter().for_each(|e| reduced[e.index()] -= dual * e.value);

@@ -1,8 +1,9 @@
 //! The basic solution, and how it is computed afresh and moved by a pivot.
 
-use super::{DUAL_TOLERANCE, PRIMAL_TOLERANCE, Simplex};
+use super::Simplex;
 use crate::lu::{Factors, Purpose};
 use crate::sparse::{Bits, Entry, clone_in_place};
+use crate::tolerance::{DUAL_TOLERANCE, PRIMAL_TOLERANCE};
 
 pub(super) const NONBASIC: u32 = u32::MAX;
 
@@ -39,7 +40,7 @@ pub(super) struct State {
     /// The reduced cost above which columns were last put to sleep; infinite while none sleeps.
     pub(super) sleep_above: f64,
     /// Pivots since the basic values were computed afresh.
-    pub(super) drift: u32,
+    pub(super) pivots_since_refresh: u32,
 }
 
 clone_in_place!(State {
@@ -63,7 +64,7 @@ clone_in_place!(State {
     perturbed,
     has_free,
     sleep_above,
-    drift,
+    pivots_since_refresh,
 });
 
 impl State {
@@ -84,8 +85,9 @@ impl State {
 
     /// Puts a nonbasic variable on the bound that it prefers, or on the one that it has.
     #[inline]
-    pub(super) fn rest(&mut self, variable: usize, prefer_upper: bool) {
-        let (lower, upper) = (self.lower[variable], self.upper[variable]);
+    pub(super) fn set_nonbasic(&mut self, variable: usize, prefer_upper: bool) {
+        let lower = self.lower[variable];
+        let upper = self.upper[variable];
         (self.value[variable], self.direction[variable]) = if lower >= upper {
             (lower, 0)
         } else if upper.is_finite() && (prefer_upper || lower.is_infinite()) {
@@ -100,11 +102,12 @@ impl State {
 
     /// How fast the objective would fall if a variable moved off its bound.
     #[inline(always)]
-    pub(super) fn attraction(&self, variable: usize) -> f64 {
+    pub(super) fn dual_infeasibility(&self, variable: usize) -> f64 {
         let signed = -f64::from(self.direction[variable]) * self.reduced[variable];
         if self.has_free && self.is_free(variable) { signed.abs() } else { signed }
     }
 
+    /// Brings the violation at a position up to date.
     #[inline(always)]
     pub(super) fn check(&mut self, position: usize) {
         self.step(&[Entry::new(position, 0.0)], 0.0);
@@ -114,21 +117,29 @@ impl State {
     #[inline(always)]
     pub(super) fn step(&mut self, column: &[Entry], length: f64) {
         // With the lists cut to equal lengths, each index is checked once.
-        let (variables, rows) = (self.value.len(), self.basic.len());
-        let (values, lower, upper) = (&mut self.value[..], &self.lower[..variables], &self.upper[..variables]);
-        let (basic, violations) = (&self.basic[..], &mut self.violation[..rows]);
+        let variables = self.value.len();
+        let rows = self.basic.len();
+        let values = &mut self.value[..];
+        let lower = &self.lower[..variables];
+        let upper = &self.upper[..variables];
+        let basic = &self.basic[..];
+        let violations = &mut self.violation[..rows];
         for entry in column {
-            let (position, variable) = (entry.index(), basic[entry.index()] as usize);
+            let position = entry.index();
+            let variable = basic[entry.index()] as usize;
             let value = values[variable] - length * entry.value;
-            let (below, above) = (lower[variable] - value, value - upper[variable]);
+            let below = lower[variable] - value;
+            let above = value - upper[variable];
             let violation = if below > above { below } else { above };
-            (values[variable], violations[position]) = (value, violation);
+            values[variable] = value;
+            violations[position] = violation;
             self.violated.set(position, violation > PRIMAL_TOLERANCE);
         }
     }
 
     pub(super) fn sum_objective(&mut self) {
-        let (costs, values) = (self.cost.as_chunks::<4>(), self.value.as_chunks::<4>());
+        let costs = self.cost.as_chunks::<4>();
+        let values = self.value.as_chunks::<4>();
         let mut sums = [0.0; 4];
         for (cost, value) in costs.0.iter().zip(values.0) {
             (0..4).for_each(|lane| sums[lane] += cost[lane] * value[lane]);
@@ -150,8 +161,20 @@ impl Simplex {
         }
     }
 
-    /// Factors the basis and computes its solution. Returns false if it was singular and has been mended.
+    fn basis_is_consistent(&self) -> bool {
+        let State { basic, position, direction, .. } = &self.state;
+        let is_in_place = |(at, &variable): (usize, &u32)| {
+            position[variable as usize] as usize == at && direction[variable as usize] == 0
+        };
+        basic.len() == self.rows() && basic.iter().enumerate().all(is_in_place)
+    }
+
+    /// Factors the basis and computes its solution. Returns false if it was singular and has been repaired.
     pub(super) fn refactor(&mut self) -> bool {
+        debug_assert!(
+            self.basis_is_consistent(),
+            "the basis has one variable for each row, and each knows its position"
+        );
         let mut regular = true;
         loop {
             let State { basic, factors, .. } = &mut self.state;
@@ -180,9 +203,10 @@ impl Simplex {
     #[inline]
     pub(super) fn exchange(&mut self, position: usize, entering: usize, leave_at_upper: bool) {
         let state = &mut self.state;
+        debug_assert!(!state.is_basic(entering), "only a nonbasic variable enters");
         let leaving = std::mem::replace(&mut state.basic[position], entering as u32) as usize;
         state.position[leaving] = NONBASIC;
-        state.rest(leaving, leave_at_upper);
+        state.set_nonbasic(leaving, leave_at_upper);
         state.position[entering] = position as u32;
         state.direction[entering] = 0;
         state.reduced[entering] = 0.0;
@@ -203,7 +227,7 @@ impl Simplex {
         self.absorb_moves();
         (0..self.rows()).for_each(|position| self.state.check(position));
         self.state.sum_objective();
-        self.state.drift = 0;
+        self.state.pivots_since_refresh = 0;
         self.sweep.work += 2 * self.variables() as u64;
     }
 
@@ -229,7 +253,8 @@ impl Simplex {
     }
 
     pub(super) fn compute_duals(&mut self) {
-        let (state, scratch) = (&mut self.state, &mut self.scratch);
+        let state = &mut self.state;
+        let scratch = &mut self.scratch;
         let costs = state.basic.iter().enumerate().map(|(at, &variable)| Entry::new(at, state.cost[variable as usize]));
         scratch.rhs.clear();
         scratch.rhs.extend(costs.filter(|e| e.value != 0.0));
@@ -242,7 +267,8 @@ impl Simplex {
             self.sweep.work += 4 + row.len() as u64;
         }
         state.basic.iter().for_each(|&variable| state.reduced[variable as usize] = 0.0);
-        (state.duals_known, state.dual_feasible) = (true, false);
+        state.duals_known = true;
+        state.dual_feasible = false;
     }
 
     /// Sends each variable whose reduced cost has the wrong sign to its other bound. Where it has none, shifts its
@@ -250,13 +276,13 @@ impl Simplex {
     pub(super) fn repair_duals(&mut self, largest_shift: f64) -> bool {
         let mut feasible = true;
         for variable in 0..self.variables() {
-            let attraction = self.state.attraction(variable);
-            if attraction <= DUAL_TOLERANCE {
+            let dual_infeasibility = self.state.dual_infeasibility(variable);
+            if dual_infeasibility <= DUAL_TOLERANCE {
                 continue;
             }
             if self.state.range(variable).is_finite() {
                 self.flip(variable);
-            } else if attraction <= largest_shift {
+            } else if dual_infeasibility <= largest_shift {
                 let margin = if self.state.is_free(variable) { 0.0 } else { (1.0 + self.random()) * DUAL_TOLERANCE };
                 self.shift(variable, margin * f64::from(self.state.direction[variable]));
             } else {
@@ -284,7 +310,7 @@ impl Simplex {
     pub(super) fn flip(&mut self, variable: usize) {
         let state = &mut self.state;
         let before = state.value[variable];
-        state.rest(variable, state.direction[variable] > 0);
+        state.set_nonbasic(variable, state.direction[variable] > 0);
         let change = state.value[variable] - before;
         state.objective += change * state.reduced[variable];
         self.note_move(variable, change);
@@ -298,7 +324,8 @@ impl Simplex {
 
     /// Multiplies that row into the matrix.
     pub(super) fn price_row(&mut self) {
-        let (scratch, state) = (&mut self.scratch, &self.state);
+        let scratch = &mut self.scratch;
+        let state = &self.state;
         let rows = scratch.inverse_row.iter().map(|entry| (self.matrix.priced_part(entry.index()), entry.value));
         let entries: usize = rows.clone().map(|(row, _)| row.len()).sum();
         if entries > self.columns {
@@ -324,9 +351,11 @@ impl Simplex {
     /// the pivot have been computed.
     pub(super) fn pivot(&mut self, position: usize, entering: usize, pivot: f64, leave_at_upper: bool) {
         let state = &mut self.state;
+        debug_assert!(state.factored, "a pivot updates factors that fit the basis");
         let leaving = state.basic[position] as usize;
         let bound = if leave_at_upper { state.upper[leaving] } else { state.lower[leaving] };
-        let (primal_step, dual_step) = ((state.value[leaving] - bound) / pivot, state.reduced[entering] / pivot);
+        let primal_step = (state.value[leaving] - bound) / pivot;
+        let dual_step = state.reduced[entering] / pivot;
         state.objective += primal_step * state.reduced[entering];
         if dual_step != 0.0 {
             let reduced = &mut state.reduced[..];
@@ -336,7 +365,7 @@ impl Simplex {
         state.step(&self.scratch.pivot_column, primal_step);
         state.value[entering] += primal_step;
         state.factors.update(&self.sweep, position, pivot);
-        state.drift += 1;
+        state.pivots_since_refresh += 1;
         self.exchange(position, entering, leave_at_upper);
         self.state.check(position);
         self.iterations += 1;

@@ -42,7 +42,8 @@ impl Dense {
 
     pub(crate) fn add_column(&mut self, boxed: bool) {
         let value = if self.rows.is_empty() { self.coefficient() } else { 0.0 };
-        let (cost, bounds) = (self.coefficient() + self.coefficient(), self.around(value, boxed));
+        let cost = self.coefficient() + self.coefficient();
+        let bounds = self.around(value, boxed);
         self.cost.push(cost);
         self.bounds.push(bounds);
         self.point.push(value);
@@ -72,7 +73,8 @@ impl Dense {
     pub(crate) fn optimum(&self) -> f64 {
         let size = self.cost.len();
         let unit = |col| (0..size).map(|at| f64::from(at == col)).collect::<Vec<_>>();
-        let (mut equal, mut at_most) = (vec![], vec![(vec![0.0; size], 1.0)]);
+        let mut equal = vec![];
+        let mut at_most = vec![(vec![0.0; size], 1.0)];
         for (row, (lower, upper)) in self.rows.iter().cloned().chain((0..size).map(|col| (unit(col), self.bounds[col])))
         {
             if lower == upper {
@@ -85,7 +87,8 @@ impl Dense {
         let cones = [ZeroConeT(equal.len()), NonnegativeConeT(at_most.len())];
         let (rows, limits): (Vec<_>, Vec<_>) = equal.into_iter().chain(at_most).unzip();
         let settings = DefaultSettings { verbose: false, ..DefaultSettings::default() };
-        let (square, matrix) = (CscMatrix::zeros((size, size)), CscMatrix::from(&rows));
+        let square = CscMatrix::zeros((size, size));
+        let matrix = CscMatrix::from(&rows);
         let mut solver = DefaultSolver::new(&square, &self.cost, &matrix, &limits, &cones, settings).unwrap();
         solver.solve();
         match solver.solution.status {
@@ -98,7 +101,8 @@ impl Dense {
 
     /// Solves `lp`, which must hold this program, and checks its answer and its certificate.
     pub(crate) fn check(&self, lp: &mut Simplex, seed: u64) -> Status {
-        let (status, optimum) = (lp.solve(&Limits::default()), self.optimum());
+        let status = lp.solve(&Limits::default());
+        let optimum = self.optimum();
         match status {
             Status::Infeasible => assert!(optimum == INF && ray_proves(lp, &self.problem()), "seed {seed}"),
             Status::Unbounded => assert_eq!(optimum, -INF, "seed {seed}"),

@@ -3,7 +3,7 @@
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
-use lotcut_lp::{Checkpoint, Col, Limits, NewColumn, NewRow, Row, Simplex, Standing, Status};
+use lotcut_lp::{BasisStatus, Checkpoint, Col, Limits, NewColumn, NewRow, Row, Simplex, Status};
 use rand::Rng;
 
 use crate::random::{Dense, close};
@@ -17,8 +17,8 @@ fn solved(seed: u64) -> (Dense, Simplex) {
 
 /// Makes the same random change to both.
 fn edit(program: &mut Dense, lp: &mut Simplex) {
-    let (col, row) =
-        (program.dice.random_range(0..program.cost.len()), program.dice.random_range(0..program.rows.len()));
+    let col = program.dice.random_range(0..program.cost.len());
+    let row = program.dice.random_range(0..program.rows.len());
     match program.dice.random_range(0..7) {
         0 => {
             program.bounds[col] = program.around(program.point[col] + 1.0, true);
@@ -74,7 +74,8 @@ fn any_run_of_edits_agrees_with_a_fresh_solve() {
 fn a_saved_basis_or_checkpoint_is_optimal_without_a_pivot() {
     for seed in 0..50 {
         let (program, mut lp) = solved(seed);
-        let (optimum, mut checkpoint) = (lp.objective(), Checkpoint::default());
+        let optimum = lp.objective();
+        let mut checkpoint = Checkpoint::default();
         let mut fresh = Simplex::new(&program.problem());
         fresh.set_basis(&lp.basis());
         lp.save(&mut checkpoint);
@@ -133,7 +134,7 @@ fn each_limit_stops_with_a_valid_bound_and_the_solve_goes_on() {
 fn tableau_multipliers_isolate_their_column_among_the_basic_ones() {
     for seed in 0..50 {
         let (program, mut lp) = solved(seed);
-        let basic: Vec<_> = Col::all(lp.columns()).filter(|&col| lp.standing(col) == Standing::Basic).collect();
+        let basic: Vec<_> = Col::all(lp.columns()).filter(|&col| lp.status(col) == BasisStatus::Basic).collect();
         for col in Col::all(lp.columns()) {
             assert_eq!(lp.tableau_row(col).is_some(), basic.contains(&col));
             let Some(multipliers) = lp.tableau_multipliers(col) else { continue };

@@ -1,0 +1,31 @@
+//! The cuts, heuristics and branching rules that need no knowledge of the problem.
+//!
+//! Each is one file on a plug-in trait and uses only what `lotcut::plugin` exports, so each is an example to copy.
+//! `knapsack`, `paths` and `implications` hold what several of the cuts share.
+
+mod clique;
+mod cover;
+mod diving;
+mod gomory;
+mod implications;
+mod implied_bound;
+mod knapsack;
+mod mir;
+mod mixing;
+mod most_fractional;
+mod paths;
+mod reliability;
+mod rens;
+mod rins;
+
+pub(super) use clique::Cliques;
+pub(super) use cover::Covers;
+pub(super) use diving::Diving;
+pub(super) use gomory::Gomory;
+pub(super) use implied_bound::ImpliedBounds;
+pub(super) use mir::Mir;
+pub(super) use mixing::Mixing;
+pub(super) use most_fractional::MostFractional;
+pub(super) use reliability::Reliability;
+pub(super) use rens::Rens;
+pub(super) use rins::Rins;

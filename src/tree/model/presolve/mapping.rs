@@ -1,0 +1,113 @@
+//! The way between a model and its reduction, in both directions.
+//!
+//! Each original column is a multiple of one reduced column plus a constant, a constant alone, or a sum of such
+//! columns. So any row that a plug-in writes later can be rewritten for the reduced model, and postsolve is two passes.
+
+use std::sync::Arc;
+
+use lotcut_lp::Col;
+use rustc_hash::FxHashMap;
+
+use crate::tree::model::linear::{Constraint, Linear, merge};
+
+/// The rounding error of a smaller constant than this is far below the LP's tolerance.
+const LARGE_CONSTANT: f64 = 1e6;
+
+/// `factor · col + constant`; the column counts for nothing where the factor is zero.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Image {
+    pub(crate) col: Col,
+    pub(crate) factor: f64,
+    pub(crate) constant: f64,
+}
+
+impl Image {
+    pub(super) fn same(col: Col) -> Self {
+        Self { col, factor: 1.0, constant: 0.0 }
+    }
+
+    pub(super) fn fixed(constant: f64) -> Self {
+        Self { col: Col::new(0), factor: 0.0, constant }
+    }
+
+    pub(crate) fn is_fixed(&self) -> bool {
+        self.factor == 0.0
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Mapping {
+    pub(crate) images: Vec<Image>,
+    /// For each reduced column, the original one that it is.
+    pub(crate) sources: Vec<Col>,
+    /// The original columns that are sums of other original ones. Their images are fixed at zero.
+    pub(super) definitions: Arc<FxHashMap<Col, Linear>>,
+}
+
+impl Mapping {
+    pub(crate) fn identity(columns: usize) -> Self {
+        Self {
+            images: Col::all(columns).map(Image::same).collect(),
+            sources: Col::all(columns).collect(),
+            definitions: Arc::default(),
+        }
+    }
+
+    /// This reduction followed by `next`, which has no definitions.
+    pub(crate) fn then(&self, next: &Self) -> Self {
+        let through = |first: &Image| {
+            if first.is_fixed() {
+                return *first;
+            }
+            let second = next.images[first.col];
+            let constant = first.constant + first.factor * second.constant;
+            Image { col: second.col, factor: first.factor * second.factor, constant }
+        };
+        let sources = next.sources.iter().map(|&col| self.sources[col]).collect();
+        Self { images: self.images.iter().map(through).collect(), sources, definitions: Arc::clone(&self.definitions) }
+    }
+
+    pub(crate) fn expand_into(&self, reduced: &[f64], original: &mut Vec<f64>) {
+        original.clear();
+        let reduced = if reduced.is_empty() { &[0.0] } else { reduced };
+        original.extend(self.images.iter().map(|image| image.constant + image.factor * reduced[image.col]));
+        self.definitions.iter().for_each(|(&col, sum)| original[col] = sum.value(original));
+    }
+
+    pub(crate) fn expand(&self, reduced: &[f64]) -> Vec<f64> {
+        let mut original = Vec::new();
+        self.expand_into(reduced, &mut original);
+        original
+    }
+
+    pub(crate) fn reduce(&self, original: &[f64]) -> Vec<f64> {
+        self.sources.iter().map(|&col| if self.definitions.contains_key(&col) { 0.0 } else { original[col] }).collect()
+    }
+
+    pub(crate) fn rewrite(&self, row: &Constraint) -> Constraint {
+        let mut terms = Vec::with_capacity(row.terms.len());
+        let mut shift = 0.0;
+        // The size of the constants that are moved to the sides and are not exact.
+        let mut inexact = 0.0;
+        let mut add = |col: Col, factor: f64| {
+            let image = &self.images[col];
+            let part = (factor * image.constant).abs();
+            if part > LARGE_CONSTANT && (factor.fract() != 0.0 || image.constant.fract() != 0.0 || part > 1e15) {
+                inexact += part;
+            }
+            terms.extend((!image.is_fixed()).then_some((image.col, factor * image.factor)));
+            factor * image.constant
+        };
+        for &(col, factor) in &row.terms {
+            shift += match self.definitions.get(&col) {
+                Some(sum) => {
+                    factor * sum.constant + sum.terms.iter().map(|term| add(term.0, factor * term.1)).sum::<f64>()
+                }
+                None => add(col, factor),
+            };
+        }
+        merge(&mut terms);
+        let rounding = 2.0 * f64::EPSILON * inexact;
+        Constraint { terms, lower: row.lower - shift - rounding, upper: row.upper - shift + rounding }
+    }
+}
