@@ -34,20 +34,26 @@ macro_rules! factors {
     };
 }
 
+mod dairy;
 mod dice;
 mod drinks;
 mod feed;
 mod foundry;
+mod glassworks;
 mod lot_sizing;
+mod moulding;
 mod shortcut;
 
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 
+pub use dairy::Dairy;
 pub use drinks::Drinks;
 pub use feed::{Feed, FeedDemand, FeedSetups};
 pub use foundry::Foundry;
+pub use glassworks::Glassworks;
 pub use lot_sizing::LotSizing;
+pub use moulding::Moulding;
 pub use shortcut::Shortcut;
 
 use crate::plant::instance::{Instance, Matrix};
@@ -69,6 +75,12 @@ pub enum Recipe {
     Foundry(Foundry),
     /// The usual random instances of lot sizing with sequence-dependent setups.
     LotSizing(LotSizing),
+    /// A dairy: shelf lives, campaigns between washes, and lost sales.
+    Dairy(Dairy),
+    /// A glassworks: changeovers of days, which span periods.
+    Glassworks(Glassworks),
+    /// A moulding shop: many presses, one mould for each part, one setup crew, and safety stocks.
+    Moulding(Moulding),
 }
 
 impl Recipe {
@@ -84,6 +96,9 @@ impl Recipe {
             Self::Drinks(factors) => ("drinks", factors.instance(dice)?),
             Self::Foundry(factors) => ("foundry", factors.instance(dice)?),
             Self::LotSizing(factors) => ("lot-sizing", factors.instance(dice)?),
+            Self::Dairy(factors) => ("dairy", factors.instance(dice)?),
+            Self::Glassworks(factors) => ("glassworks", factors.instance(dice)?),
+            Self::Moulding(factors) => ("moulding", factors.instance(dice)?),
         };
         instance.name = Some(format!("{kind}-{}x{}-{seed}", instance.products.len(), instance.periods.count()));
         validate(&instance).map(|()| instance)
@@ -105,6 +120,16 @@ fn check_size(products: usize, periods: usize) -> Result<(), InputError> {
 fn names(prefix: char, count: usize) -> Vec<String> {
     let width = count.to_string().len();
     (1..=count).map(|number| format!("{prefix}{number:0width$}")).collect()
+}
+
+/// Each line's products, in order. Families of `family` consecutive products go round the lines, and one in three can
+/// also run on the next line. With more lines than families, a family has several.
+fn share_out(products: usize, family: usize, lines: usize, dice: &mut Dice) -> Vec<Vec<usize>> {
+    let families = products.div_ceil(family);
+    let has_second: Vec<bool> = (0..families).map(|_| dice.chance(1.0 / 3.0)).collect();
+    let runs_on =
+        |own: usize, line: usize| own % lines == line % families || has_second[own] && (own + 1) % lines == line;
+    (0..lines).map(|line| (0..products).filter(|at| runs_on(at / family, line)).collect()).collect()
 }
 
 fn square(size: usize, mut entry: impl FnMut(usize, usize) -> f64) -> Vec<Vec<f64>> {

@@ -6,7 +6,7 @@ use super::ordering::{Ends, Orderer, Prices, Tariff};
 use super::sizing::Sizing;
 use crate::formulation::{Budget, Layout, Machine, Needs, Sequences, Stopped, Visit};
 use crate::plant::tolerance::SAME_COST;
-use crate::plant::{Plan, Plant};
+use crate::plant::{Line, Plan, Plant};
 
 /// A forbidden setup, or one unit of breaking a rule that no amounts can mend, costs this many usual lots.
 const FORBIDDEN: f64 = 1e5;
@@ -136,8 +136,8 @@ impl Draft {
 
     pub(super) fn ends(plant: &Plant, machine: usize, period: usize) -> Ends {
         let linked = !Machine::of(plant, machine).resets();
-        let is_cyclic = plant.lines.get(machine).is_some_and(|line| line.cyclic);
-        Ends { first: linked, last: linked && (period + 1 < plant.periods.len() || is_cyclic) }
+        let has_fixed_closing = plant.lines.get(machine).is_some_and(Line::has_fixed_closing);
+        Ends { first: linked, last: linked && (period + 1 < plant.periods.len() || has_fixed_closing) }
     }
 
     /// A period's visits, to change. The next period must then be made to open as this one closes.
@@ -165,8 +165,10 @@ impl Draft {
         for (machine, periods) in sequences.0.iter().enumerate() {
             for (period, visits) in periods.iter().enumerate() {
                 let (mut new, old) = (visits.clone(), std::mem::take(&mut self.sequences.0[machine][period]));
-                if period + 1 == periods.len() && plant.lines.get(machine).is_some_and(|line| line.cyclic) {
-                    close_with(&mut new, periods[0][0].node);
+                if period + 1 == periods.len()
+                    && let Some(node) = fixed_closing(plant, machine, periods)
+                {
+                    close_with(&mut new, node);
                 }
                 if reorder {
                     let tariff = self.prices[machine].at(self.time_price(plant, machine, period));
@@ -300,6 +302,11 @@ impl Draft {
         self.own_work += 100 * self.sizing.lp.columns() as u64;
         plan
     }
+}
+
+/// The node that a machine with these periods must end the horizon with, if a rule says so.
+pub(super) fn fixed_closing(plant: &Plant, machine: usize, periods: &[Vec<Visit>]) -> Option<usize> {
+    plant.lines.get(machine)?.fixed_closing(periods[0].first()?.node)
 }
 
 /// Makes a period close with `node`: moves its last visit to the end, or adds one.

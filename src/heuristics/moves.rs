@@ -3,7 +3,7 @@
 
 use rand::Rng;
 
-use super::draft::{Draft, close_with};
+use super::draft::{Draft, close_with, fixed_closing};
 use super::ordering::Ends;
 use crate::formulation::{Machine, Visit};
 use crate::plant::{PeriodStart, Plant, Repeats};
@@ -268,11 +268,10 @@ impl<R: Rng> Mover<'_, R> {
                 }
                 self.reopen(slot, closing);
             }
-            if self.plant.lines.get(machine).is_some_and(|line| line.cyclic) {
+            if let Some(node) = fixed_closing(self.plant, machine, &self.draft.sequences.0[machine]) {
                 let last = self.plant.periods.len() - 1;
-                let opening = self.draft.visits(machine, 0)[0].node;
-                if self.draft.visits(machine, last).last().is_some_and(|closing| closing.node != opening) {
-                    close_with(self.draft.edit(machine, last), opening);
+                if self.draft.visits(machine, last).last().is_some_and(|closing| closing.node != node) {
+                    close_with(self.draft.edit(machine, last), node);
                 }
             }
             at += 1;

@@ -5,8 +5,12 @@ use serde_json::Value;
 
 use crate::sandbox::{Sandbox, finish, in_project};
 
-fn cases() -> Vec<Value> {
-    let text = std::fs::read_to_string(in_project("../shared/cases.jsonl")).expect("../shared/cases.jsonl is needed");
+/// The cases of the first rules, and of the further ones.
+const FIRST: &str = "../shared/cases.jsonl";
+const FURTHER: &str = "../shared/further.jsonl";
+
+fn cases(file: &str) -> Vec<Value> {
+    let text = std::fs::read_to_string(in_project(file)).unwrap_or_else(|error| panic!("{file} is needed: {error}"));
     let cases: Vec<Value> = text.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
     assert!(!cases.is_empty());
     cases
@@ -15,7 +19,7 @@ fn cases() -> Vec<Value> {
 fn every_case_gets_its_optimum(threads: usize) {
     let sandbox = Sandbox::new();
     let mut solved = Vec::new();
-    for (number, case) in cases().into_iter().enumerate() {
+    for (number, case) in [FIRST, FURTHER].into_iter().flat_map(cases).enumerate() {
         sandbox.write(&format!("{number}.json"), case["instance"].to_string());
         let optimum = case["optimum"].as_f64();
         let command = format!("solve {number}.json --json --gap 0 --threads {threads} --plan {number}.plan");
@@ -31,7 +35,7 @@ fn every_case_gets_its_optimum(threads: usize) {
     }
     // One interpreter runs the verifier on all, since starting it takes longer than most solves.
     let script = "import json, sys, plant, verify
-for case in sys.argv[1:]: print(case); verify.audit(plant.load(case + '.json'), json.load(open(case + '.plan')))";
+for case in sys.argv[1:]: print(case); verify.audit(plant.load(case + '.json'), json.load(open(case + '.plan')), True)";
     let mut python = sandbox.command("python3");
     let verified =
         finish(python.env("PYTHONPATH", in_project("../shared/tools")).args(["-B", "-c", script]).args(&solved), 0);
@@ -53,7 +57,7 @@ fn every_case_gets_its_optimum_on_two_threads() {
 #[test]
 #[ignore = "needs ../shared"]
 fn every_case_is_the_same_plant_through_a_workbook_and_through_csv() {
-    for case in cases() {
+    for case in cases(FIRST) {
         let text = case["instance"].to_string();
         let tables = Tables::of_instance(&Instance::from_json(&text).unwrap()).unwrap();
         for copy in [Tables::from_workbook(&tables.to_workbook().unwrap()), Tables::from_csv(tables.to_csv())] {

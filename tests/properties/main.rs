@@ -2,17 +2,41 @@
 //!
 //! `LOTCUT_PLANTS=100000` sets how many plants each test draws, and `LOTCUT_FIRST_PLANT` the first seed.
 
+mod branching;
+mod chains;
 mod degenerate;
 mod enumeration;
+mod planted;
 mod random;
 mod restate;
 mod switches;
 
-use lotcut::{Plant, Settings, Solver, Status};
+use lotcut::{Plan, Plant, Settings, Solver, Status};
 use serde_json::Value;
 
 fn plant(instance: &Value) -> Plant {
     Plant::from_json(&instance.to_string()).unwrap_or_else(|error| panic!("{error}\n{instance}"))
+}
+
+/// Checks that a plan is valid, and keeps its stocks' limits to 1e-9 of each product's turnover so far.
+fn check_stocks_exactly(plant: &Plant, plan: &Plan) -> Result<(), String> {
+    let replay = plant.replay(plan);
+    if let Some(broken) = replay.violations.first() {
+        return Err(broken.to_string());
+    }
+    for (at, product) in plant.products.iter().enumerate() {
+        let mut turnover = product.initial_stock.abs();
+        for (period, &stock) in replay.stocks[at].iter().enumerate() {
+            turnover += product.demand[period];
+            let within = |value: f64, limit: f64| value <= limit + 1e-9 * (turnover + limit.abs()) + 1e-12;
+            let may_be_short = product.backlog_price(period).or(product.lost_sale_price(period)).is_some();
+            if !(may_be_short || within(product.min_stock[period], stock)) || !within(stock, product.max_stock[period])
+            {
+                return Err(format!("{} has a stock of {stock} in period {period}", product.name));
+            }
+        }
+    }
+    Ok(())
 }
 
 /// The proven optimum, or `None` for a plant that is proven infeasible.
@@ -22,6 +46,7 @@ fn optimum(instance: &Value, seed: u64, threads: usize) -> Result<Option<f64>, S
     (settings.gap, settings.seed, settings.threads) = (0.0, seed, threads);
     let search = std::panic::AssertUnwindSafe(|| Solver::new(&plant, settings).solve());
     let solution = std::panic::catch_unwind(search).map_err(|_| "a panic")?.map_err(|error| error.to_string())?;
+    solution.plan.iter().try_for_each(|plan| check_stocks_exactly(&plant, plan))?;
     match (solution.status, solution.plan.map(|plan| plant.replay(&plan))) {
         (Status::Infeasible, None) => Ok(None),
         (Status::Optimal, Some(replay)) if replay.is_valid() => Ok(Some(replay.costs.total())),
@@ -42,11 +67,20 @@ fn expect(instance: &Value, seed: u64, money: f64, expected: Option<f64>) -> Res
     }
 }
 
-/// Runs `property` on every seed, and shows the shortest failures.
 fn for_each_seed(property: impl Fn(u64) -> Result<(), String>) {
+    for_seeds(400, property);
+}
+
+/// Runs `property` on every seed, and shows the shortest failures. Returns the number of seeds.
+fn for_seeds(usual_count: u64, property: impl Fn(u64) -> Result<(), String>) -> u64 {
     let setting = |name, default| std::env::var(name).map_or(default, |text| text.parse().expect("a whole number"));
-    let (first, count) = (setting("LOTCUT_FIRST_PLANT", 0), setting("LOTCUT_PLANTS", 200));
-    let mut failures: Vec<String> = (first..first + count).filter_map(|seed| property(seed).err()).collect();
+    let first = setting("LOTCUT_FIRST_PLANT", 0);
+    let count = setting("LOTCUT_PLANTS", usual_count);
+    let run = |seed| {
+        let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| property(seed)));
+        outcome.unwrap_or_else(|_| Err(format!("seed {seed}: a panic"))).err()
+    };
+    let mut failures: Vec<String> = (first..first + count).filter_map(run).collect();
     failures.sort_by_key(String::len);
     assert!(
         failures.is_empty(),
@@ -54,6 +88,7 @@ fn for_each_seed(property: impl Fn(u64) -> Result<(), String>) {
         failures.len(),
         failures[..failures.len().min(4)].join("\n")
     );
+    count
 }
 
 /// Checks that `restate` keeps the optimum of divisible plants, in the unit of money that it returns.
@@ -93,8 +128,8 @@ fn units_do_not_matter() {
     });
 }
 
-fn mix_units(seed: u64) -> Result<(), String> {
-    let mut instance = random::instance(&mut random::Dice::new(seed), false);
+fn mix_units(seed: u64, draw: fn(&mut random::Dice, bool) -> Value) -> Result<(), String> {
+    let mut instance = draw(&mut random::Dice::new(seed), false);
     // The warehouse adds quantities up, so with it each product's unit would matter.
     instance["warehouse_capacity"].take();
     let expected = optimum(&instance, 0, 1).map_err(|error| format!("{error}: {instance}"))?;
@@ -106,12 +141,12 @@ fn mix_units(seed: u64) -> Result<(), String> {
 
 #[test]
 fn demands_from_a_thousandth_to_a_billion_share_a_plant() {
-    for_each_seed(mix_units);
+    for_each_seed(|seed| mix_units(seed, random::instance));
 }
 
 #[test]
 fn a_product_without_demand_may_owe_a_thousandth_or_a_billion() {
     for seed in [69_603, 75_622, 79_519, 88_604] {
-        assert_eq!(mix_units(seed), Ok(()));
+        assert_eq!(mix_units(seed, random::with_first_rules), Ok(()));
     }
 }

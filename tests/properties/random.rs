@@ -4,6 +4,8 @@ use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use serde_json::{Value, json};
 
+use crate::restate::each;
+
 pub(crate) struct Dice(Xoshiro256PlusPlus);
 
 impl Dice {
@@ -15,11 +17,15 @@ impl Dice {
         choices[self.0.random_range(0..choices.len())]
     }
 
-    fn roll(&mut self, least: i32, most: i32) -> i32 {
+    pub(crate) fn between(&mut self, least: f64, most: f64) -> f64 {
+        self.0.random_range(least..most)
+    }
+
+    pub(crate) fn roll(&mut self, least: i32, most: i32) -> i32 {
         self.0.random_range(least..=most)
     }
 
-    fn one_in(&mut self, odds: i32) -> bool {
+    pub(crate) fn one_in(&mut self, odds: i32) -> bool {
         self.roll(1, odds) == 1
     }
 
@@ -38,8 +44,88 @@ impl Dice {
 
 const MATERIALS: [&str; 3] = ["M0", "M1", "M2"];
 
-/// With `whole`, every product is made in whole units.
+/// With `whole`, every product is made in whole units. Two plants in three have some further rules.
 pub(crate) fn instance(dice: &mut Dice, whole: bool) -> Value {
+    let mut instance = with_first_rules(dice, whole);
+    if dice.one_in(3) {
+        return instance;
+    }
+    let periods = instance["periods"].as_i64().expect("a count") as i32;
+    each(&mut instance, "products").for_each(|product| add_further_stock_rules(dice, periods, product));
+    each(&mut instance, "lines").for_each(|line| add_further_line_rules(dice, periods, line));
+    if instance["lines"][0].is_object() && dice.one_in(4) {
+        instance["crews"] = json!([{
+            "name": "C",
+            "lines": dice.one_in(3).then_some(["L0"]),
+            "setup_time": dice.series(periods, 2, 0, 4),
+            "changeovers": dice.series(periods, 2, 0, 3),
+        }]);
+    }
+    instance
+}
+
+fn add_further_stock_rules(dice: &mut Dice, periods: i32, product: &mut Value) {
+    if dice.one_in(4) {
+        product["backlog_cost"].take();
+        product["lost_sale_cost"] = dice.roll(0, 30).into();
+    }
+    if dice.one_in(4) {
+        product["safety_stock"] = json!(dice.series(periods, 1, 0, 3));
+        product["safety_cost"] = json!(dice.series(periods, 1, 0, 12));
+    }
+    if dice.one_in(4) {
+        product["shelf_life"] = dice.roll(0, 2).into();
+        let expiring = i32::from(product["initial_stock"].as_i64() > Some(0) && dice.one_in(2));
+        product["initial_expiry"] = (0..periods).map(|period| if period == 0 { expiring } else { 0 }).collect();
+    }
+    if dice.one_in(6) {
+        product["integer"] = false.into();
+        product["batch_size"] = dice.roll(2, 3).into();
+    }
+    product["max_lines"] = json!(dice.one_in(3).then(|| dice.pick(&[0, 1, 1, 1, 1, 1])));
+}
+
+fn add_further_line_rules(dice: &mut Dice, periods: i32, line: &mut Value) {
+    let size = each(line, "products").count();
+    let carries = line["period_start"] == "carry";
+    if dice.one_in(3) {
+        line["min_lot_scope"] = "period".into();
+        line["min_lot_after"] = json!(dice.matrix(size, 3));
+    }
+    if line["period_start"] == "reset" {
+        return add_start_setups(dice, line);
+    }
+    line["cyclic"] = dice.one_in(4).into();
+    let initial_setup = line["initial_setup"].clone();
+    if dice.one_in(2) {
+        line["max_lot_scope"] = "lot".into();
+        each(line, "products").for_each(|made| made["max_lot"] = json!((!dice.one_in(4)).then(|| dice.roll(2, 4))));
+        line["initial_lot_made"] = json!((carries && initial_setup.is_string()).then(|| dice.roll(0, 2)));
+    }
+    if dice.one_in(2) {
+        line["setups_span"] = true.into();
+        line["capacity"] = json!(dice.series(periods, 1, 0, 5));
+        line["setup_time"] = json!(dice.matrix(size, 5));
+        let to = line["products"][dice.roll(1, size as i32) as usize - 1]["name"].clone();
+        line["initial_changeover"] =
+            json!((initial_setup.is_string() && dice.one_in(2)).then(|| json!({"to": to, "done": dice.roll(0, 4)})));
+    }
+}
+
+/// Half of these lines have setups that do not depend on the order.
+fn add_start_setups(dice: &mut Dice, line: &mut Value) {
+    let is_unordered = dice.one_in(2);
+    for (start, matrix, most) in [("start_time", "setup_time", 2), ("start_cost", "setup_cost", 15)] {
+        let figures: Vec<i32> = each(line, "products").map(|_| dice.roll(0, most)).collect();
+        each(line, "products").zip(&figures).for_each(|(made, &figure)| made[start] = figure.into());
+        if is_unordered {
+            line[matrix] = json!(vec![&figures; figures.len()]);
+        }
+    }
+}
+
+/// A plant with none of the further rules.
+pub(crate) fn with_first_rules(dice: &mut Dice, whole: bool) -> Value {
     let (lines, furnaces) = dice.pick(&[(1, 0), (1, 0), (1, 0), (2, 0), (0, 1), (1, 1)]);
     let periods = dice.roll(1, 4 - lines - furnaces);
     let names: Vec<String> = (0..dice.pick(&[1, 2, 3, 3])).map(|number| format!("P{number}")).collect();

@@ -27,10 +27,7 @@ fn each_family_and_reduction_may_be_on_or_off() {
             (Status::Infeasible, None, None) => Ok(()),
             (Status::Optimal, Some(cost), Some(optimum)) if (cost - optimum).abs() <= 1e-5 * optimum.max(1.0) => {
                 let checked = Solver::new(&plant, settings).check_against(usual.plan.ok_or("no plan")?).solve();
-                // Where waste is free, an optimal plan may have some. The optimum above shows that the model lost nothing.
-                let fault =
-                    checked.err().map(|error| error.to_string()).filter(|fault| !fault.contains("that have no use"));
-                fault.map_or(Ok(()), |fault| Err(fail(fault)))
+                checked.map(drop).map_err(|error| fail(error.to_string()))
             }
             other => Err(fail(format!("{other:?}"))),
         }

@@ -3,9 +3,10 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use lotcut::{Solver, Status};
+use lotcut::instance::{Instance, Line, LineProduct, Periods, Product};
+use lotcut::{FormulationKind, Plant, Solver, Status};
 
-use crate::{bundled, settings, solve};
+use crate::{bundled, sample, settings, solve};
 
 #[test]
 fn the_same_seed_and_threads_give_the_same_plan_and_nodes() {
@@ -59,4 +60,51 @@ fn short_of_memory_the_search_goes_depth_first_and_out_of_it_stops_with_its_plan
     assert_eq!(crowded.statistics.work, cramped.statistics.work, "there is room for only one thread");
     assert!((cramped.objective.unwrap() / free.objective.unwrap() - 1.0).abs() <= 1e-4);
     assert!(stopped.bound.unwrap() <= free.objective.unwrap());
+}
+
+/// A plant whose model would take gigabytes.
+fn ten_thousand_periods() -> Plant {
+    let names = || (0..70).map(|number| format!("P{number}"));
+    let mut instance = Instance::new(Periods::Count(10_000), names().map(Product::new).collect());
+    for product in &mut instance.products {
+        product.demand = Some(10.0.into());
+        product.backlog_cost = Some(9.0.into());
+    }
+    instance.lines.push(Line::new("L", 1000.0, names().map(|name| LineProduct::new(name, 1.0)).collect()));
+    instance.resolve().unwrap()
+}
+
+#[test]
+fn building_a_large_model_hears_a_stop_and_keeps_the_memory_limit() {
+    let plant = ten_thousand_periods();
+    let stopped = Solver::new(&plant, settings(&[])).stop_flag(Arc::new(true.into())).solve().unwrap();
+    assert!(stopped.status == Status::Unknown && stopped.statistics.memory < 20 << 20);
+    let mut cramped = settings(&[]);
+    cramped.memory_limit = 100 << 20;
+    let cramped = solve(&plant, cramped);
+    assert!(cramped.status == Status::Unknown && (100 << 20..110 << 20).contains(&cramped.statistics.memory));
+}
+
+#[test]
+fn building_a_model_from_the_papers_hears_a_stop() {
+    let mut settings = settings(&[]);
+    settings.approach.formulation = Some(FormulationKind::Flow);
+    let plant = bundled("clsd-25x15-80-100");
+    let stopped = Solver::new(&plant, settings).stop_flag(Arc::new(true.into())).solve().unwrap();
+    assert!(stopped.status == Status::Unknown && stopped.statistics.memory < 20 << 20);
+}
+
+#[test]
+fn a_plant_whose_plan_needs_a_billion_runs_is_refused_with_the_cause() {
+    let error = Solver::new(&sample("billion-runs"), settings(&[])).solve().unwrap_err().to_string();
+    assert!(error.contains("would need 4000000000 runs") && error.contains("max_lot"), "{error}");
+}
+
+#[test]
+fn a_furnace_with_a_million_loads_gets_a_plan() {
+    let plant = sample("million-loads");
+    let stop = Arc::<AtomicBool>::default();
+    let solver = Solver::new(&plant, settings(&[])).stop_flag(stop.clone());
+    let solution = solver.on_plan(|_, _| stop.store(true, Ordering::Relaxed)).solve().unwrap();
+    assert!(plant.replay(&solution.plan.unwrap()).is_valid());
 }

@@ -4,6 +4,7 @@ mod care;
 mod james;
 mod numbers;
 mod pigment;
+mod trigeiro;
 mod tsplib;
 
 use std::path::Path;
@@ -18,6 +19,7 @@ pub(super) fn read(path: &Path, text: &str) -> Option<Result<Instance, InputErro
     let reader: Reader = match path.extension()?.to_string_lossy().to_lowercase().as_str() {
         _ if text.trim_start().starts_with('{') => return None,
         "atsp" => tsplib::read,
+        "dat" if trigeiro::is_in(text) => trigeiro::read,
         "dat" => james::read,
         "txt" => care::read,
         "psp" => pigment::read,

@@ -43,7 +43,8 @@ struct Idle {
 fn machine_rows(rows: &mut MachineRows) -> Result<(), Stopped> {
     for (id, line) in rows.lines().filter(|(_, line)| line.setups_span) {
         let untouched = line.initial_changeover.map(|_| Linear::from(1.0));
-        let mut idle = Idle { longest: longest_setup(line), time: Linear::default(), untouched };
+        let longest = longest_setup(line);
+        let mut idle = Idle { longest, time: (line.initial_idle.min(longest) / unit_near(longest)).into(), untouched };
         rows.for_periods(|rows, period| add_shift(rows, line, Shift { line: id, period }, &mut idle))?;
     }
     Ok(())
@@ -142,8 +143,10 @@ fn spare_in(plan: &Replayed, [line, period, _]: [usize; 3]) -> f64 {
 }
 
 fn kept_in(plan: &Replayed, [line, period, _]: [usize; 3]) -> f64 {
-    let before = period.checked_sub(1).filter(|_| plan.plan.lines[line].periods[period].is_empty());
-    counted(plan, line, before.map_or(0.0, |before| plan.replay.lines[line][before].idle))
+    let before = period
+        .checked_sub(1)
+        .map_or(plan.plant.lines[line].initial_idle, |before| plan.replay.lines[line][before].idle);
+    counted(plan, line, if plan.plan.lines[line].periods[period].is_empty() { before } else { 0.0 })
 }
 
 fn resumed_in(plan: &Replayed, [line, period, _]: [usize; 3]) -> f64 {

@@ -57,7 +57,7 @@ impl Builder<'_> {
         let under_way = line.initial_setup.zip(line.initial_changeover.map(|begun| begun.to));
         for from in 0..line.items.len() {
             let can_span = |&to: &usize| {
-                (shift.period.index() > 0 || under_way == Some((from, to)))
+                (shift.period.index() > 0 || line.initial_idle > 0.0 || under_way == Some((from, to)))
                     && line.setups.get(from, to).is_some_and(|setup| setup.time > 0.0)
             };
             let marks: Vec<Mark> = (0..line.items.len())

@@ -260,9 +260,23 @@ pub struct Line {
     pub initial_changeover: Option<InitialChangeover>,
     /// Whether it must end the horizon set for the item that it opened with.
     pub cyclic: bool,
+    /// For what follows frozen periods, where setups span periods: the time that has stood idle before the start.
+    pub(crate) initial_idle: f64,
+    /// For what follows frozen periods, in place of `cyclic`: the item that it must end the horizon set for.
+    pub(crate) required_closing: Option<usize>,
 }
 
 impl Line {
+    /// Whether some rule says what it must end the horizon set for.
+    pub(crate) fn has_fixed_closing(&self) -> bool {
+        self.cyclic || self.required_closing.is_some()
+    }
+
+    /// That item, if the line opens the horizon set for `opening`.
+    pub(crate) fn fixed_closing(&self, opening: usize) -> Option<usize> {
+        self.required_closing.or(self.cyclic.then_some(opening))
+    }
+
     /// Whether a lot may reach its minimum in a later period than the one where it starts.
     pub fn lots_span_periods(&self) -> bool {
         self.period_start == PeriodStart::Carry && self.min_lot_scope == LotScope::Lot
@@ -349,6 +363,8 @@ impl Resolver<'_> {
                 .as_ref()
                 .and_then(|begun| Some(InitialChangeover { to: position(&begun.to)?, done: begun.done })),
             cyclic: line.cyclic,
+            initial_idle: 0.0,
+            required_closing: None,
         }
     }
 }

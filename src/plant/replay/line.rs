@@ -16,21 +16,20 @@ pub(super) fn follow(replayer: &mut Replayer<'_>, line: &Line, schedule: &LinePl
         state: None,
         due: 0.0,
         made: line.initial_lot_made,
-        idle: 0.0,
+        idle: line.initial_idle,
         under_way: line.initial_changeover,
         visits: Vec::new(),
     };
     walk.open(schedule.start);
-    let opening = walk.state;
+    let required = walk.state.and_then(|opening| line.fixed_closing(opening));
     let followed = schedule.periods.iter().take(periods).enumerate().map(|(t, runs)| walk.period(t, runs)).collect();
-    if let (Some(opening), Some(closing)) = (opening, walk.state)
-        && line.cyclic
-        && opening != closing
+    if let (Some(required), Some(closing)) = (required, walk.state)
+        && required != closing
     {
         walk.broken(format_args!(
             "ends set for {}, but must end as it opened, set for {}",
             walk.name(closing),
-            walk.name(opening)
+            walk.name(required)
         ));
     }
     replayer.replay.lines.push(followed);

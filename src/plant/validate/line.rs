@@ -201,6 +201,7 @@ impl PlantAudit<'_> {
     fn opening(&mut self, place: &str, line: &Line) {
         let size = line.items.len();
         self.positions(format_args!("{place}.initial_setup"), line.initial_setup, size);
+        self.positions(format_args!("{place}.cyclic"), line.required_closing, size);
         let keeps_setup = line.period_start != PeriodStart::Reset || line.initial_setup.is_none();
         self.require(keeps_setup, format_args!("{place}.initial_setup"), "a line that is reset has none; leave it out");
         let opening = line.initial_setup.and_then(|item| line.items.get(item));

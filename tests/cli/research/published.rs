@@ -13,12 +13,18 @@ const JAMES: &str =
 Cap = [[9] ];\nd = [[2],[3]];\nscosts = [[[0 8]\n[6 0]]];\nmp = [[1 1 ] ];\n";
 const CARE: &str = "2 1 3 1\n100\n02 01\n1 1\n9\n1 1\n0 0\n1 0\n2\n3\n0 1\n1 0\n1 1\n50 50\n2 1\n0 4\n9 0\n";
 
+const TRIGEIRO: &str = "2 2\n1\n9\n1 1 2 10.\n1 3 1 4.\n2 1\n2 2\nBi hi su su\n";
+
 #[test]
 fn each_format_is_solved_as_it_is() {
     let sandbox = Sandbox::new();
-    for (file, text, optimum) in
-        [("a.atsp", TOUR, 7.0), ("a.psp", PIGMENT, 17.0), ("a.dat", JAMES, 6.0), ("a.txt", CARE, 13.0)]
-    {
+    for (file, text, optimum) in [
+        ("a.atsp", TOUR, 7.0),
+        ("a.psp", PIGMENT, 17.0),
+        ("a.dat", JAMES, 6.0),
+        ("a.txt", CARE, 13.0),
+        ("A.DAT", TRIGEIRO, 20.0),
+    ] {
         sandbox.write(file, text.replace('\n', "\r\n"));
         assert_eq!(sandbox.json(&format!("solve {file}"), 0)["objective"], optimum, "{file}");
     }
@@ -34,6 +40,7 @@ fn a_file_whose_sizes_disagree_is_refused() {
         ("a.psp", PIGMENT.replace("3 0", "3 0\n1 1"), "line 11: the file goes on"),
         ("a.dat", JAMES.replace("[[2],[3]]", "[[2 3]]"), "line 9: d should have the shape [2, 1]"),
         ("a.dat", JAMES.replace("Cap", "Kap"), "Cap: is missing"),
+        ("a.dat", TRIGEIRO.replace("2 1\n", "2\n"), "line 6: a period's demand should be 2 numbers"),
         ("a.txt", CARE.replace("02 01", "02 03"), "line 3"),
         ("a.txt", CARE.replace("9 0\n", ""), "ends before a row of setup costs"),
     ] {
@@ -61,4 +68,15 @@ fn the_samples_equal_their_conversions() {
         plant.name.clone_from(&name);
         assert!(plant == Plant::load(shared(&format!("real/{name}.json"))).unwrap(), "{sample}");
     }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn trigeiros_smallest_instance_has_its_published_optimum() {
+    let file = shared("formats/trigeiro/F1.DAT");
+    let plan = Sandbox::new().json(&format!("solve {} --gap 0 --time-limit inf", file.display()), 0);
+    assert_eq!(
+        (plan["status"].as_str(), plan["objective"].as_f64().map(f64::round)),
+        (Some("optimal"), Some(40_854.0))
+    );
 }

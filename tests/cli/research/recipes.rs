@@ -27,9 +27,16 @@ fn a_seed_gives_the_same_plant_on_every_platform() {
 #[test]
 fn each_recipe_has_a_plan_at_its_defaults() {
     let sandbox = Sandbox::new();
-    for recipe in
-        ["feed", "shortcut", "drinks --products 4 --materials 2 --max-lots 6", "foundry", "lot-sizing --lines 2"]
-    {
+    for recipe in [
+        "feed",
+        "shortcut",
+        "drinks --products 4 --materials 2 --max-lots 6",
+        "foundry",
+        "lot-sizing --lines 2",
+        "dairy",
+        "glassworks",
+        "moulding",
+    ] {
         sandbox.run(&format!("generate {recipe} --output plant.json"), 0);
         assert!(sandbox.json("solve plant.json --gap 1", 0)["objective"].as_f64() > Some(0.0), "{recipe}");
     }
