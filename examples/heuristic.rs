@@ -20,7 +20,9 @@ impl Heuristic<Walks> for NearestNext {
             return;
         }
         let plant = context.formulation().plant();
-        let (line, mut state, mut periods) = (&plant.lines[0], 0, Vec::new());
+        let line = &plant.lines[0];
+        let mut state = 0;
+        let mut periods = Vec::new();
         for period in 0..plant.periods.len() {
             let run = |item: usize, continued| Run {
                 item,
@@ -44,7 +46,8 @@ impl Heuristic<Walks> for NearestNext {
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let (plant, mut settings) = (Plant::load("instances/clsd-15x5-60-50.json")?, Settings::default());
+    let plant = Plant::load("instances/clsd-15x5-60-50.json")?;
+    let mut settings = Settings::default();
     settings.controls.set("annealing", "off")?;
     let solution = Solver::new(&plant, settings).heuristic(NearestNext).solve()?;
     let own = solution.statistics.plugins.iter().find(|own| own.name == "nearest-next").ok_or("it did not run")?;

@@ -22,7 +22,8 @@ impl Observer<Plan> for CutCounter<'_> {
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let (plant, mut counts) = (Plant::load("instances/shortcut-10-tight-never.json")?, BTreeMap::new());
+    let plant = Plant::load("instances/shortcut-10-tight-never.json")?;
+    let mut counts = BTreeMap::new();
     Solver::new(&plant, Settings::default()).observer(CutCounter(&mut counts)).solve()?;
     counts.iter().for_each(|((family, depth), count)| println!("{family} at depth {depth}: {count}"));
     assert!(counts.contains_key(&("subtour".to_owned(), 0)));

@@ -14,10 +14,12 @@ impl Separator<Walks> for FromStock {
     }
 
     fn separate(&mut self, point: &Point<Walks>, cuts: &mut Cuts) {
-        let (model, plant) = (point.formulation(), point.formulation().plant());
+        let model = point.formulation();
+        let plant = point.formulation().plant();
         for id in ProductId::all(plant.products.len()).filter(|&id| plant.products[id].backlog_cost.is_none()) {
             for first in 1..plant.periods.len() {
-                let (mut started, mut from_stock) = (Linear::default(), Linear::default());
+                let mut started = Linear::default();
+                let mut from_stock = Linear::default();
                 for due in first..plant.periods.len() {
                     for (number, line) in plant.lines.iter().enumerate() {
                         let Some(item) = line.items.iter().position(|item| item.product == id) else { continue };

@@ -1,13 +1,15 @@
 //! Rounding and mixing cuts on lots and loads (Pochet and Wolsey, 1993).
 //!
-//! What is needed in the periods `k..=l` comes from stock, goes into backlog, is lost, or is made in whole batches of at most
-//! `C`: tankfuls, furnace loads, or periods of a line. With `τ = ⌈need / C⌉` and `γ` the size of the last batch,
+//! What is needed in the periods `k..=l` comes from the stock before `k`, is still unmet after `l`, or is made in
+//! between, in whole *batches* of at most `C`: tankfuls, furnace loads, or periods of a line. With `τ = ⌈need / C⌉`
+//! batches needed, of which the last holds only `γ`,
 //!
 //! ```text
-//! stock + backlog + lost sales >= γ (τ - batches),
+//! stock + unmet >= γ (τ - batches).
 //! ```
 //!
-//! and the rows of one `k` mix: taken by rising `γ`, each adds only its increase of `γ`.
+//! The rows of one `k` share their stock, so they can be mixed into a stronger one: taken in the order of rising `γ`,
+//! each adds its `τ - batches` times its increase of `γ`.
 
 use lotcut_lp::Col;
 
@@ -16,8 +18,9 @@ use crate::plant::ProductId;
 use crate::plant::tolerance::{LP_FRACTION, LP_ZERO};
 use crate::tree::{Cuts, Linear, Point, Schedule, Separator};
 
-/// Longer intervals give dense cuts that shorter ones nearly imply.
+/// The most periods from `k` to `l`. Longer intervals give dense cuts that shorter ones nearly imply.
 const LONGEST: usize = 12;
+/// In batches. Weaker cuts cost more LP time than the nodes that they save.
 const MIN_VIOLATION: f64 = 5e-3;
 
 #[derive(Clone, Debug, Default)]
@@ -33,7 +36,8 @@ impl Separator<Walks> for Batches {
     }
 
     fn separate(&mut self, point: &Point<Walks>, cuts: &mut Cuts) {
-        let (walks, periods) = (point.formulation, point.formulation.plant.periods.len());
+        let walks = point.formulation;
+        let periods = point.formulation.plant.periods.len();
         for id in ProductId::all(walks.needs.len()) {
             let batch = walks.sources[id].iter().flatten().fold(0.0, |most, source| source.batch.max(most));
             if batch > 0.0 && batch * walks.needs[id].unit < walks.needs[id].total() + walks.needs[id].allowance {
@@ -59,52 +63,85 @@ fn unmet(walks: &Walks, id: ProductId, first: usize, last: usize) -> impl Iterat
     walks.stocks.lost[id][first..=last].iter().flatten().copied().chain(walks.stocks.backlog[id][last])
 }
 
-/// The batches that a need takes, and the share of the last one that it fills.
-fn rounded(need: f64) -> (f64, f64) {
-    let batches = (need - LP_FRACTION).ceil();
-    (batches, (need - batches + 1.0).min(1.0))
+/// A need in whole batches: `τ` and `γ`.
+#[derive(Clone, Copy)]
+struct Rounded {
+    batches: f64,
+    last_batch: f64,
 }
 
+impl Rounded {
+    fn up(need: f64) -> Self {
+        let batches = (need - LP_FRACTION).ceil();
+        Self { batches, last_batch: (need - batches + 1.0).min(1.0) }
+    }
+}
+
+/// The row of one interval, which ends with the period `last`.
+struct Interval {
+    last: usize,
+    need: Rounded,
+    /// `τ - batches` at the LP's point.
+    lacking: f64,
+}
+
+/// Mixes one product's rows for the intervals that begin with the period `first`.
 fn mix_product(point: &Point<Walks>, id: ProductId, batch: f64, first: usize, cuts: &mut Cuts) {
-    let (walks, needs) = (point.formulation, &point.formulation.needs[id]);
-    let backlog = |period: usize| unmet(walks, id, first, period).map(|col| point.values[col] / batch).sum::<f64>();
-    let (mut rows, mut need, mut batches) = (Vec::new(), 0.0, 0.0);
+    let walks = point.formulation;
+    let needs = &walks.needs[id];
+    let unmet_by = |last: usize| unmet(walks, id, first, last).map(|col| point.values[col] / batch).sum::<f64>();
+    let mut intervals = Vec::new();
+    let mut needed = 0.0;
+    let mut batches = 0.0;
     for last in first..needs.due.len().min(first + LONGEST) {
-        need += needs.due[last] / needs.unit / batch;
+        needed += needs.due[last] / needs.unit / batch;
         batches += walks.sources[id][last].iter().map(|source| point.value(&source.batches)).sum::<f64>();
-        let (whole, rest) = rounded(need);
-        if needs.due[last] > 0.0 && rest * (whole - batches) > backlog(last) + LP_ZERO {
-            rows.push((rest, whole - batches, whole, last));
+        let need = Rounded::up(needed);
+        let lacking = need.batches - batches;
+        if needs.due[last] > 0.0 && need.last_batch * lacking > unmet_by(last) + LP_ZERO {
+            intervals.push(Interval { last, need, lacking });
         }
         cuts.spend(40);
     }
-    rows.sort_by(|a, b| b.0.total_cmp(&a.0));
+    // From the largest `γ` down, a row adds to the mix only if it lacks more batches than all before it.
+    intervals.sort_by(|a, b| b.need.last_batch.total_cmp(&a.need.last_batch));
     let mut most = 0.0;
-    rows.retain(|row| {
-        let useful = row.1 > most + LP_ZERO;
-        most = row.1.max(most);
-        useful
+    intervals.retain(|interval| {
+        let is_useful = interval.lacking > most + LP_ZERO;
+        most = interval.lacking.max(most);
+        is_useful
     });
-    let step = |at: usize| rows[at].0 - rows.get(at + 1).map_or(0.0, |next| next.0);
-    let stock = stock_before(walks, id, first) * batch.recip();
-    if (0..rows.len()).map(|at| step(at) * rows[at].1 - backlog(rows[at].3)).sum::<f64>()
-        > point.value(&stock) + MIN_VIOLATION
-    {
-        let (mut held, mut lacking) = (stock, Linear::default());
-        for (at, &(_, _, whole, last)) in rows.iter().enumerate() {
+    let increase =
+        |at: usize| intervals[at].need.last_batch - intervals.get(at + 1).map_or(0.0, |next| next.need.last_batch);
+    let mut held = stock_before(walks, id, first) * batch.recip();
+    let required: f64 =
+        intervals.iter().enumerate().map(|(at, own)| increase(at) * own.lacking - unmet_by(own.last)).sum();
+    if required > point.value(&held) + MIN_VIOLATION {
+        let mut lacking = Linear::default();
+        for (at, &Interval { last, need, .. }) in intervals.iter().enumerate() {
             let batches: Linear =
                 walks.sources[id][first..=last].iter().flatten().map(|source| source.batches.clone()).sum();
-            lacking += (Linear::from(whole) - batches) * step(at);
+            lacking += (Linear::from(need.batches) - batches) * increase(at);
             held += unmet(walks, id, first, last).sum::<Linear>() * batch.recip();
         }
         cuts.add_for_set(held.at_least(lacking), || vec![walks.plant.products[id].name.clone()]);
     }
 }
 
-/// The same for the castings of one material together, by weight: those with the least stock and backlog first.
+/// One casting's part in a material's row, in loads.
+struct Part {
+    id: ProductId,
+    need: f64,
+    /// Its stock before the interval and what is unmet after it, at the LP's point.
+    held: f64,
+}
+
+/// The rounding row for several castings of one material together, each weighted by its share of a load. Any subset of
+/// the castings gives a valid row; the most violated is sought among those with the least stock for their need.
 fn round_material(point: &Point<Walks>, material: usize, cuts: &mut Cuts) {
-    let (walks, plant) = (point.formulation, &point.formulation.plant);
-    // Each casting's least share of a load, of those that no line makes.
+    let walks = point.formulation;
+    let plant = &walks.plant;
+    // The least share of a load that a unit takes, over all furnaces. Products that a line can make too are left out.
     let mut weights = vec![f64::INFINITY; plant.products.len()];
     for furnace in plant.furnaces.iter().filter(|furnace| furnace.load_capacity > 0.0) {
         for casting in furnace.castings.iter().filter(|casting| casting.material.index() == material) {
@@ -125,39 +162,41 @@ fn round_material(point: &Point<Walks>, material: usize, cuts: &mut Cuts) {
                 .sum::<Linear>();
             let part = |(&id, stock): (&ProductId, &f64)| {
                 let held = stock + unmet(walks, id, first, last).map(|col| point.values[col]).sum::<f64>();
-                (
-                    id,
-                    weights[id] * walks.needs[id].due[first..=last].iter().sum::<f64>(),
-                    weights[id] * walks.needs[id].unit * held,
-                )
+                let need = weights[id] * walks.needs[id].due[first..=last].iter().sum::<f64>();
+                Part { id, need, held: weights[id] * walks.needs[id].unit * held }
             };
-            let mut parts: Vec<_> = castings.iter().zip(&stocks).map(part).filter(|part| part.1 > part.2).collect();
-            parts.sort_by(|a, b| (a.2 / a.1).total_cmp(&(b.2 / b.1)));
-            let (melted, mut need, mut held, mut best) =
-                (point.value(&loads), 0.0, 0.0, None::<(f64, usize, f64, f64)>);
-            for (count, part) in parts.iter().enumerate() {
-                (need, held) = (need + part.1, held + part.2);
-                let (whole, rest) = rounded(need);
-                let violation = rest * (whole - melted) - held;
-                if violation > best.map_or(MIN_VIOLATION, |(most, ..)| most) {
-                    best = Some((violation, count + 1, whole, rest));
-                }
-            }
+            let mut parts: Vec<Part> =
+                castings.iter().zip(&stocks).map(part).filter(|part| part.need > part.held).collect();
+            parts.sort_by(|a, b| (a.held / a.need).total_cmp(&(b.held / b.need)));
             cuts.spend(100 + 40 * castings.len() as u64);
-            if let Some((_, count, whole, rest)) = best {
-                let held = |&(id, ..): &(ProductId, f64, f64)| {
+            if let Some((parts, need)) = most_violated(&parts, point.value(&loads)) {
+                let held = |&Part { id, .. }: &Part| {
                     (stock_before(walks, id, first) + unmet(walks, id, first, last).sum::<Linear>())
                         * (weights[id] * walks.needs[id].unit)
                 };
-                let row = parts[..count]
-                    .iter()
-                    .map(held)
-                    .sum::<Linear>()
-                    .at_least((Linear::from(whole) - loads.clone()) * rest);
-                cuts.add_for_set(row, || {
-                    parts[..count].iter().map(|part| plant.products[part.0].name.clone()).collect()
-                });
+                let lacking = (Linear::from(need.batches) - loads.clone()) * need.last_batch;
+                let row = parts.iter().map(held).sum::<Linear>().at_least(lacking);
+                cuts.add_for_set(row, || parts.iter().map(|part| plant.products[part.id].name.clone()).collect());
             }
         }
     }
+}
+
+/// The first few parts whose row is violated the most where `loads` are melted, with their need.
+fn most_violated(parts: &[Part], loads: f64) -> Option<(&[Part], Rounded)> {
+    let mut best = None;
+    let mut largest_violation = MIN_VIOLATION;
+    let mut needed = 0.0;
+    let mut held = 0.0;
+    for (at, part) in parts.iter().enumerate() {
+        needed += part.need;
+        held += part.held;
+        let need = Rounded::up(needed);
+        let violation = need.last_batch * (need.batches - loads) - held;
+        if violation > largest_violation {
+            largest_violation = violation;
+            best = Some((&parts[..=at], need));
+        }
+    }
+    best
 }

@@ -1,7 +1,8 @@
 //! Minimum cuts in the support graph of one line's or furnace's walks, joined over the periods.
 //!
-//! Flow is pulled towards a sink by searching backwards from it, so a search stays near the sink, and the cut that is
-//! found is the smallest set around it: the one with the sparsest row.
+//! This is the augmenting-path method, with each path found by a breadth-first search backwards from the sink. So a
+//! search stays near the sink, and the cut that is found is the smallest set around it, whose row is the sparsest.
+//! One graph serves many sinks, and keeps its flow from one to the next, which a general library routine cannot do.
 
 use crate::formulation::{Network, Walk, Walks};
 use crate::plant::tolerance::NO_FLOW;
@@ -9,25 +10,32 @@ use crate::tree::Point;
 
 const UNSEEN: u32 = u32::MAX;
 
-/// One direction of an arc, seen from the vertex that flow would go to.
+/// One direction of an arc in the residual graph, stored with the vertex that it leads to.
 #[derive(Clone, Copy, Debug)]
 struct Edge {
     from: u32,
+    /// The position of the opposite direction.
     twin: u32,
+    /// The residual capacity.
     room: f64,
 }
 
-/// A vertex is a node in a period, the hub too.
+/// The arcs that the LP uses, with their values as capacities. A vertex is one node, or the hub, in one period.
 #[derive(Clone, Debug, Default)]
 pub(super) struct SupportGraph {
+    /// The vertices of one period.
     width: usize,
+    /// The edges into vertex `v` are `edges[start[v]..start[v + 1]]`.
     start: Vec<u32>,
     edges: Vec<Edge>,
     arcs: Vec<(usize, usize, f64)>,
-    /// Each vertex's opening value, and what is left of it where the window begins.
+    /// By vertex, the LP's value of opening the period there.
     opening: Vec<f64>,
+    /// By vertex, the flow that it can still send as a source.
     supply: Vec<f64>,
+    /// The vertices that flow may use.
     window: std::ops::Range<usize>,
+    /// Each edge that has carried flow, and how much, so that it can be taken back.
     pushed: Vec<(u32, f64)>,
     /// For each vertex that the last search reached, the edge that leads from it towards the sink.
     way: Vec<u32>,
@@ -53,6 +61,7 @@ impl SupportGraph {
         self.index(width);
     }
 
+    /// Sorts `arcs` into the residual edges of each vertex.
     fn index(&mut self, width: usize) {
         let vertices = self.opening.len();
         self.start.clear();
@@ -61,10 +70,12 @@ impl SupportGraph {
         (1..vertices + 2).for_each(|at| self.start[at] += self.start[at - 1]);
         self.edges.resize(2 * self.arcs.len(), Edge { from: 0, twin: 0, room: 0.0 });
         for &(from, to, room) in &self.arcs {
-            let (along, against) = (self.start[to + 1], self.start[from + 1]);
+            let along = self.start[to + 1];
+            let against = self.start[from + 1];
             self.edges[along as usize] = Edge { from: from as u32, twin: against, room };
             self.edges[against as usize] = Edge { from: to as u32, twin: along, room: 0.0 };
-            (self.start[to + 1], self.start[from + 1]) = (along + 1, against + 1);
+            self.start[to + 1] = along + 1;
+            self.start[from + 1] = against + 1;
         }
         self.width = width;
         self.supply.resize(vertices, 0.0);
@@ -120,7 +131,7 @@ impl SupportGraph {
         None
     }
 
-    /// Brings `wanted` to a vertex, and returns what cannot be brought.
+    /// Sends up to `wanted` from the sources to `sink`, and returns the part that cannot be sent.
     pub(super) fn pull(&mut self, sink: usize, mut wanted: f64) -> f64 {
         while wanted > NO_FLOW {
             let Some(source) = self.search(&[sink]) else { break };

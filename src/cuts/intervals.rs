@@ -1,7 +1,7 @@
 //! Interval cuts, which join the walks to the lot sizing.
 //!
-//! Chain a line's walks through the periods. Whatever part of one need the line makes at the nodes of a set `S`, it has
-//! to enter `S` to do so, and the shares of a need add up to at most 1:
+//! Join a line's walks of all periods into one, and let `S` be any set of pairs of a node and a period. To make any
+//! part of one need within `S`, the line has to enter `S`. As the shares of a need add up to at most 1,
 //!
 //! ```text
 //! entering(S) >= the need's shares made in S.
@@ -31,8 +31,11 @@ impl Separator<Walks> for Intervals {
     }
 
     fn separate(&mut self, point: &Point<Walks>, cuts: &mut Cuts) {
-        let (walks, values, graph) = (point.formulation, point.values, &mut self.graph);
-        let (mut own, mut short) = (Vec::new(), Vec::new());
+        let walks = point.formulation;
+        let values = point.values;
+        let graph = &mut self.graph;
+        let mut own = Vec::new();
+        let mut short = Vec::new();
         for (machine, network) in walks.networks.iter().enumerate().filter(|(_, network)| !network.resets) {
             graph.load(network, values);
             for (sources, needs) in walks.sources.iter().zip(&walks.shares) {

@@ -4,8 +4,8 @@
 //! setups(entering S) + opening(S) >= visited(k).
 //! ```
 //!
-//! Unlike the `|S| - 1` form, this holds when a product runs more than once in a period. Components find them at whole
-//! points and minimum cuts at fractional ones. The same goes for a furnace and its materials.
+//! Unlike the `|S| - 1` form, this holds when a product runs more than once in a period. At a whole point, violated rows
+//! come from the connected components, and at a fractional one from minimum cuts. The same goes for a furnace and its materials.
 
 use petgraph::unionfind::UnionFind;
 
@@ -52,8 +52,10 @@ fn forbid(walk: Walk, set: &[usize], visited: usize, cuts: &mut Cuts) {
 
 /// The parts of a whole walk that its opening does not reach, each in rising order.
 fn loose_cycles(point: &Point<Walks>, walk: Walk) -> Vec<Vec<usize>> {
-    let (network, values) = (walk.network(), point.values);
-    let (stops, origin) = (&network.stops[walk.period], network.nodes + 1);
+    let network = walk.network();
+    let values = point.values;
+    let stops = &network.stops[walk.period];
+    let origin = network.nodes + 1;
     let mut parts = UnionFind::new(origin + 1);
     network
         .support(walk.period, values)
@@ -67,8 +69,9 @@ fn loose_cycles(point: &Point<Walks>, walk: Walk) -> Vec<Vec<usize>> {
 }
 
 impl Subtours {
-    /// Nodes are taken from the most visited down. A set that holds an earlier one has been dealt with by that one,
-    /// so each becomes a source for the rest, which keeps the searches short.
+    /// Finds a minimum cut for each node, from the most visited down. A set that also holds an earlier node gives a
+    /// stronger row for that one, and has been looked for already. So each node then becomes a source, which keeps it
+    /// out of later sets and keeps their searches short.
     fn separate(&mut self, point: &Point<Walks>, walk: Walk, cuts: &mut Cuts) {
         let visited = |node: usize| point.values[walk.network().stops[walk.period][node].visited];
         let mut order: Vec<usize> = (0..walk.nodes()).filter(|&node| visited(node) > MIN_VIOLATION).collect();

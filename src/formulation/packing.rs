@@ -45,13 +45,15 @@ pub(super) fn pack(pieces: &[Piece], rooms: &[f64], effort: Effort) -> Vec<Vec<f
     let mut order: Vec<usize> = (0..pieces.len())
         .filter(|&at| pieces[at].whole && pieces[at].weight > 0.0 && pieces[at].quantity > 0.0)
         .collect();
-    let (mut best, mut least_left) = (Vec::new(), f64::INFINITY);
+    let mut best = Vec::new();
+    let mut least_left = f64::INFINITY;
     for attempt in 0..effort.attempts {
         let noise: Vec<f64> = pieces.iter().map(|_| 1.0 + attempt as f64 * 0.2 * random.random::<f64>()).collect();
         order.sort_by(|&a, &b| (pieces[b].weight * noise[b]).total_cmp(&(pieces[a].weight * noise[a])));
         let (loads, left) = fill_loads(pieces, &order, rooms, effort, attempt % 3 != 2);
         if left < least_left {
-            (best, least_left) = (loads, left);
+            best = loads;
+            least_left = left;
         }
         if left <= 0.0 || rooms.len() < 2 {
             break;
@@ -94,9 +96,11 @@ fn fill_loads(pieces: &[Piece], order: &[usize], rooms: &[f64], effort: Effort, 
             steps: effort.steps_per_load + order.len(),
         };
         (0..=MOST_DISCREPANCIES).any(|detours| search.descend(0, room + tolerance, detours));
-        let (best, mut load) = (search.best, vec![0.0; pieces.len()]);
+        let best = search.best;
+        let mut load = vec![0.0; pieces.len()];
         for (place, &at) in order.iter().enumerate() {
-            (load[at], left[place]) = (best[place], left[place] - best[place]);
+            load[at] = best[place];
+            left[place] = left[place] - best[place];
         }
         loads.push(load);
     }

@@ -135,15 +135,11 @@ impl Construction<'_> {
 
     /// How a line could make some of what a product lacks.
     fn option(&self, id: ProductId, number: usize, shift: &Shift) -> Option<Choice> {
-        let (line, node) = (
-            &self.plant.lines[number],
-            self.draft.node_of[number][id].filter(|_| self.lacking[id] > STEP_ROUNDING * self.needs[id].unit)?,
-        );
-        let (item, limits, tariff) = (
-            &line.items[node],
-            &self.draft.sizing.limits[number][node],
-            self.draft.tariff(self.plant, number, self.period),
-        );
+        let line = &self.plant.lines[number];
+        let node = self.draft.node_of[number][id].filter(|_| self.lacking[id] > STEP_ROUNDING * self.needs[id].unit)?;
+        let item = &line.items[node];
+        let limits = &self.draft.sizing.limits[number][node];
+        let priced_setups = self.draft.priced_setups(self.plant, number, self.period);
         let present = shift.visits.iter().rposition(|visit| visit.node == node);
         let time_of = |from: Option<&Visit>, to: Option<usize>| {
             let setup =
@@ -153,17 +149,17 @@ impl Construction<'_> {
         let (place, cost, setup_time) = match present {
             Some(0) if line.period_start == PeriodStart::Carry && !limits.refills => (Place::Running, 0.0, 0.0),
             Some(at) if limits.refills => {
-                (Place::Refill(at), tariff.of(node, node), time_of(shift.visits.get(at), Some(node)))
+                (Place::Refill(at), priced_setups.of(node, node), time_of(shift.visits.get(at), Some(node)))
             }
             Some(at) if at > 0 || line.repeats == Repeats::Never || shift.visits.len() < 2 => return None,
             _ => {
-                let (at, cost) = tariff.cheapest_place(
+                let (at, cost) = priced_setups.cheapest_place(
                     &shift.visits,
                     node,
                     Ends { first: line.period_start != PeriodStart::Reset, last: false },
                 );
-                let (before, after) =
-                    (shift.visits.get(at.wrapping_sub(1)), shift.visits.get(at).map(|visit| visit.node));
+                let before = shift.visits.get(at.wrapping_sub(1));
+                let after = shift.visits.get(at).map(|visit| visit.node);
                 (
                     Place::New(at, node),
                     cost,
@@ -172,7 +168,8 @@ impl Construction<'_> {
                 )
             }
         };
-        let (least, left) = (if place == Place::Running { 0.0 } else { limits.least }, shift.time - setup_time);
+        let least = if place == Place::Running { 0.0 } else { limits.least };
+        let left = shift.time - setup_time;
         let fits = if item.unit_time > 0.0 { left / item.unit_time } else { f64::INFINITY };
         let quantity = self.lacking[id].max(least).min(fits).min(limits.most);
         let possible = left >= 0.0
@@ -195,8 +192,9 @@ impl Construction<'_> {
         castings.sort_by(|a, b| b.1.total_cmp(&a.1));
         let materials = self.plant.materials.len();
         for _ in 0..furnace.loads[self.period] {
-            let (mut room, mut gain, mut cast) =
-                (vec![furnace.load_capacity; materials], vec![0.0; materials], Vec::new());
+            let mut room = vec![furnace.load_capacity; materials];
+            let mut gain = vec![0.0; materials];
+            let mut cast = Vec::new();
             for &(casting, worth) in &castings {
                 let weight = (self.lacking[casting.product].max(0.0) * casting.load_per_unit.max(LIGHTEST))
                     .min(room[casting.material]);

@@ -2,7 +2,7 @@
 
 use lotcut_lp::Limits;
 
-use super::ordering::{Ends, Orderer, Prices, Tariff};
+use super::ordering::{Ends, Orderer, PricedSetups, SetupTable};
 use super::sizing::Sizing;
 use crate::formulation::{Budget, Layout, Machine, Needs, Sequences, Stopped, Visit};
 use crate::plant::tolerance::SAME_COST;
@@ -15,9 +15,9 @@ const MOST_PIVOTS: u64 = 1000;
 /// A unit of time is worth at least this share of a lot's price over a whole period, which breaks ties in setup cost.
 const LEAST_TIME_PRICE: f64 = 1e-4;
 
-/// What one period's sequence costs by itself.
+/// The cost and the time of one period's setups.
 #[derive(Clone, Copy, Debug, Default)]
-struct Tally {
+struct SetupTotal {
     cost: f64,
     time: f64,
 }
@@ -28,7 +28,7 @@ struct Edit {
     machine: usize,
     period: usize,
     old: Vec<Visit>,
-    tally: Tally,
+    total: SetupTotal,
 }
 
 #[derive(Clone, Debug)]
@@ -39,12 +39,12 @@ pub(super) struct Draft {
     pub(super) lot_price: f64,
     /// By machine and product, the node that makes it.
     pub(super) node_of: Vec<Vec<Option<usize>>>,
-    prices: Vec<Prices>,
-    tallies: Vec<Vec<Tally>>,
+    prices: Vec<SetupTable>,
+    setup_totals: Vec<Vec<SetupTotal>>,
     /// With the price of each rule that the sequences alone break.
     setup_cost: f64,
     sizing_cost: f64,
-    /// The first `edited` are in use; the others keep their buffers.
+    /// The first `edited` belong to the move in hand. The others are kept so that no move allocates.
     edits: Vec<Edit>,
     edited: usize,
     orderer: Orderer,
@@ -83,7 +83,8 @@ impl Draft {
             }
             nodes
         };
-        let (machines, periods) = (Machine::all(plant).count(), plant.periods.len());
+        let machines = Machine::all(plant).count();
+        let periods = plant.periods.len();
         let sizing = Sizing::new(plant, needs, lot_price, budget)?;
         Ok(Self {
             sequences: Sequences(vec![vec![Vec::new(); periods]; machines]),
@@ -91,8 +92,8 @@ impl Draft {
             sizing,
             lot_price,
             node_of: Machine::all(plant).map(node_of).collect(),
-            prices: Machine::all(plant).map(|machine| Prices::new(machine, FORBIDDEN * lot_price)).collect(),
-            tallies: vec![vec![Tally::default(); periods]; machines],
+            prices: Machine::all(plant).map(|machine| SetupTable::new(machine, FORBIDDEN * lot_price)).collect(),
+            setup_totals: vec![vec![SetupTotal::default(); periods]; machines],
             setup_cost: 0.0,
             sizing_cost: f64::INFINITY,
             edits: Vec::new(),
@@ -101,13 +102,14 @@ impl Draft {
         })
     }
 
-    /// With the price of each rule that it breaks. Amounts that must be whole are not, so a plan may cost more.
+    /// The cost, with the penalty for each rule that it breaks. Amounts that must be whole are still fractional here,
+    /// so its plan may cost more.
     pub(super) fn cost(&self) -> f64 {
         self.setup_cost + self.sizing_cost
     }
 
     pub(super) fn is_feasible(&self) -> bool {
-        let allowed = self.tallies.iter().flatten().all(|tally| tally.cost < 0.999 * FORBIDDEN * self.lot_price);
+        let allowed = self.setup_totals.iter().flatten().all(|total| total.cost < 0.999 * FORBIDDEN * self.lot_price);
         self.sizing_cost.is_finite() && allowed && self.sizing.is_feasible()
     }
 
@@ -119,8 +121,8 @@ impl Draft {
         &self.sequences.0[machine][period]
     }
 
-    /// The setups of a period, with time at what it is worth there, and a little even where it is to spare.
-    pub(super) fn tariff(&self, plant: &Plant, number: usize, period: usize) -> Tariff<'_> {
+    /// A period's setups, with their time priced at the dual of the period's capacity.
+    pub(super) fn priced_setups(&self, plant: &Plant, number: usize, period: usize) -> PricedSetups<'_> {
         self.prices[number].at(self.time_price(plant, number, period))
     }
 
@@ -134,6 +136,7 @@ impl Draft {
         machine.time_cost(period) + worth + if room > 0.0 { LEAST_TIME_PRICE * self.lot_price / room } else { 0.0 }
     }
 
+    /// Which ends of a period are tied to its neighbours, so that reordering must leave them alone.
     pub(super) fn ends(plant: &Plant, machine: usize, period: usize) -> Ends {
         let linked = !Machine::of(plant, machine).resets();
         let has_fixed_closing = plant.lines.get(machine).is_some_and(Line::has_fixed_closing);
@@ -148,7 +151,8 @@ impl Draft {
                 self.edits.push(Edit::default());
             }
             let edit = &mut self.edits[self.edited];
-            (edit.machine, edit.period) = (machine, period);
+            edit.machine = machine;
+            edit.period = period;
             edit.old.clone_from(visits);
             self.edited += 1;
         }
@@ -164,21 +168,23 @@ impl Draft {
     pub(super) fn load(&mut self, plant: &Plant, sequences: &Sequences, reorder: bool, limits: &Limits) -> bool {
         for (machine, periods) in sequences.0.iter().enumerate() {
             for (period, visits) in periods.iter().enumerate() {
-                let (mut new, old) = (visits.clone(), std::mem::take(&mut self.sequences.0[machine][period]));
+                let mut new = visits.clone();
+                let old = std::mem::take(&mut self.sequences.0[machine][period]);
                 if period + 1 == periods.len()
                     && let Some(node) = fixed_closing(plant, machine, periods)
                 {
                     close_with(&mut new, node);
                 }
                 if reorder {
-                    let tariff = self.prices[machine].at(self.time_price(plant, machine, period));
-                    self.own_work += self.orderer.improve(tariff, &mut new, &[], Self::ends(plant, machine, period));
+                    let priced_setups = self.prices[machine].at(self.time_price(plant, machine, period));
+                    self.own_work +=
+                        self.orderer.improve(priced_setups, &mut new, &[], Self::ends(plant, machine, period));
                 }
                 self.join(machine, &mut new, Machine::of(plant, machine).resets());
                 self.sequences.0[machine][period] = new;
-                let tally = self.tally(plant, machine, period);
-                self.tallies[machine][period] = tally;
-                self.sizing.change(plant, machine, period, &old, &self.sequences.0[machine][period], tally.time);
+                let total = self.setup_total(plant, machine, period);
+                self.setup_totals[machine][period] = total;
+                self.sizing.change(plant, machine, period, &old, &self.sequences.0[machine][period], total.time);
             }
         }
         self.setup_cost = self.sum_setup_cost();
@@ -186,7 +192,7 @@ impl Draft {
     }
 
     fn sum_setup_cost(&mut self) -> f64 {
-        self.tallies.iter().flatten().map(|tally| tally.cost).sum::<f64>() + self.penalty()
+        self.setup_totals.iter().flatten().map(|total| total.cost).sum::<f64>() + self.penalty()
     }
 
     /// The price of the rules that the sequences break whatever the amounts, forbidden setups aside.
@@ -200,7 +206,7 @@ impl Draft {
         self.sizing_cost.is_finite()
     }
 
-    /// Makes one visit of neighbours at the same node, and drops refills that a line cannot use.
+    /// Merges neighbouring visits to the same node, and drops refills that a line cannot use.
     pub(super) fn join(&self, machine: usize, visits: &mut Vec<Visit>, resets: bool) {
         visits.dedup_by(|later, kept| {
             kept.lots += if later.node == kept.node { later.lots } else { 0 };
@@ -213,22 +219,21 @@ impl Draft {
         }
     }
 
-    fn tally(&mut self, plant: &Plant, number: usize, period: usize) -> Tally {
-        let (machine, visits, prices) =
-            (Machine::of(plant, number), &self.sequences.0[number][period], &self.prices[number]);
-        let mut tally = Tally::default();
+    fn setup_total(&mut self, plant: &Plant, number: usize, period: usize) -> SetupTotal {
+        let machine = Machine::of(plant, number);
+        let visits = &self.sequences.0[number][period];
+        let prices = &self.prices[number];
+        let mut total = SetupTotal::default();
         for (at, visit) in visits.iter().enumerate() {
             let refills = (visit.lots - usize::from(at > 0 || machine.resets())) as f64;
-            let (change, refill) = (
-                if at > 0 { prices.get(visits[at - 1].node, visit.node) } else { prices.start(visit.node) },
-                prices.get(visit.node, visit.node),
-            );
-            tally.cost += change.cost + refills * refill.cost;
-            tally.time += change.time + refills * refill.time;
+            let change = if at > 0 { prices.get(visits[at - 1].node, visit.node) } else { prices.start(visit.node) };
+            let refill = prices.get(visit.node, visit.node);
+            total.cost += change.cost + refills * refill.cost;
+            total.time += change.time + refills * refill.time;
         }
-        tally.cost += machine.time_cost(period) * tally.time;
+        total.cost += machine.time_cost(period) * total.time;
         self.own_work += 50 + 20 * visits.len() as u64;
-        tally
+        total
     }
 
     /// Keeps the edits if the draft then costs less than `threshold`, and undoes them otherwise.
@@ -236,41 +241,50 @@ impl Draft {
         let mut setup_cost = self.setup_cost - self.penalty();
         let mut differs = false;
         for at in 0..self.edited {
-            let (machine, period) = (self.edits[at].machine, self.edits[at].period);
+            let machine = self.edits[at].machine;
+            let period = self.edits[at].period;
             let mut visits = std::mem::take(&mut self.sequences.0[machine][period]);
-            let tariff = self.prices[machine].at(self.time_price(plant, machine, period));
-            self.own_work +=
-                self.orderer.improve(tariff, &mut visits, &self.edits[at].old, Self::ends(plant, machine, period));
+            let priced_setups = self.prices[machine].at(self.time_price(plant, machine, period));
+            self.own_work += self.orderer.improve(
+                priced_setups,
+                &mut visits,
+                &self.edits[at].old,
+                Self::ends(plant, machine, period),
+            );
             self.join(machine, &mut visits, Machine::of(plant, machine).resets());
             differs |= visits != self.edits[at].old;
             self.sequences.0[machine][period] = visits;
-            let tally = self.tally(plant, machine, period);
-            self.edits[at].tally = tally;
-            setup_cost += tally.cost - self.tallies[machine][period].cost;
+            let total = self.setup_total(plant, machine, period);
+            self.edits[at].total = total;
+            setup_cost += total.cost - self.setup_totals[machine][period].cost;
             self.sizing.change(
                 plant,
                 machine,
                 period,
                 &self.edits[at].old,
                 &self.sequences.0[machine][period],
-                tally.time,
+                total.time,
             );
         }
         setup_cost += self.penalty();
         let mut limits = Limits::default();
-        (limits.cutoff, limits.iterations) = (threshold - setup_cost, MOST_PIVOTS);
+        limits.cutoff = threshold - setup_cost;
+        limits.iterations = MOST_PIVOTS;
         self.own_work += 300;
         if differs && limits.cutoff > 0.0 && self.sizing_cost + self.sizing.least_change() < limits.cutoff {
             if let Some(sizing_cost) = self.sizing.solve(&limits) {
-                self.edits[..self.edited].iter().for_each(|edit| self.tallies[edit.machine][edit.period] = edit.tally);
-                // Summed afresh, as the price of a broken rule would leave its rounding error behind.
+                self.edits[..self.edited]
+                    .iter()
+                    .for_each(|edit| self.setup_totals[edit.machine][edit.period] = edit.total);
+                // Summed afresh: adding and later subtracting a large penalty would leave its rounding error behind.
                 self.setup_cost = self.sum_setup_cost();
                 debug_assert!(
                     (self.setup_cost - setup_cost).abs() <= SAME_COST * (setup_cost + FORBIDDEN * self.lot_price),
                     "the move's predicted setup cost {setup_cost} is really {}",
                     self.setup_cost
                 );
-                (self.sizing_cost, self.edited) = (sizing_cost, 0);
+                self.sizing_cost = sizing_cost;
+                self.edited = 0;
                 self.sizing.save();
                 return true;
             }

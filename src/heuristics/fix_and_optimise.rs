@@ -7,11 +7,11 @@ use rand::Rng;
 use rand::seq::SliceRandom;
 
 use crate::formulation::{Walk, Walks};
-use crate::tree::{Attempt, Heuristic, Linear, Restriction, Timing};
+use crate::tree::{Heuristic, HeuristicContext, Linear, Restriction, Timing};
 
-/// The stops, each a node in a period, that are free at first.
+/// How many stops, each one node in one period, the first neighbourhood leaves free.
 const FIRST_SIZE: f64 = 40.0;
-/// A sub-tree may take this many times the least that is worth starting one.
+/// A sub-tree's work limit, as a multiple of the least work that is worth starting one with.
 const EFFORT: u64 = 12;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -83,7 +83,8 @@ impl FixAndOptimise {
 fn fix_the_rest(walks: &Walks, free: &Free, values: &[f64]) -> Restriction {
     let mut restriction = Restriction::default();
     for Walk { machine, period, .. } in walks.walks() {
-        let (network, free) = (&walks.networks[machine], &free[machine]);
+        let network = &walks.networks[machine];
+        let free = &free[machine];
         let is_open = |period: usize| free.get(period).is_some_and(|stops| stops.contains(&true));
         let fixed = network.stops[period].iter().zip(&free[period]).filter(|(_, free)| !**free).map(|(stop, _)| stop);
         fixed.clone().for_each(|stop| restriction.fix(stop.visited, values[stop.visited]));
@@ -128,18 +129,19 @@ impl Heuristic<Walks> for FixAndOptimise {
         if self.neighbourhood == Neighbourhood::FewChanges { 0.1 } else { 1.0 }
     }
 
-    fn run(&mut self, attempt: &mut Attempt<Walks>) {
-        let (walks, least) = (attempt.formulation(), attempt.least_sub_tree());
+    fn run(&mut self, context: &mut HeuristicContext<Walks>) {
+        let walks = context.formulation();
+        let least = context.least_sub_tree();
         let applies =
             walks.plant.periods.len() > 1 && (self.neighbourhood != Neighbourhood::Lines || walks.networks.len() > 1);
-        let ready = applies && !walks.sources.is_empty() && attempt.budget() >= least && attempt.point().is_some();
-        let Some(values) = attempt.incumbent_values().filter(|_| ready).map(<[f64]>::to_vec) else { return };
+        let ready = applies && !walks.sources.is_empty() && context.budget() >= least && context.point().is_some();
+        let Some(values) = context.incumbent_values().filter(|_| ready).map(<[f64]>::to_vec) else { return };
         let restriction = match self.neighbourhood {
             Neighbourhood::FewChanges => few_changes(walks, &values, (self.size / 8.0).ceil()),
-            _ => fix_the_rest(walks, &self.choose(walks, attempt.random()), &values),
+            _ => fix_the_rest(walks, &self.choose(walks, context.random()), &values),
         };
-        let work = (least * (EFFORT + self.failures)).min(2 * attempt.budget());
-        let verdict = attempt.search_within(&restriction, work);
+        let work = (least * (EFFORT + self.failures)).min(2 * context.budget());
+        let verdict = context.search_within(&restriction, work);
         let stops: usize = walks.networks.iter().map(|network| network.nodes * network.stops.len()).sum();
         self.size = (self.size * if verdict.exhausted { 1.07 } else { 0.85 }).min(0.7 * stops as f64).max(4.0);
         self.failures = if verdict.improved { self.failures / 2 } else { self.failures + 1 };

@@ -108,7 +108,7 @@ impl<R: Rng> Mover<'_, R> {
 
     fn cheapest_place(&self, slot: Slot, node: usize) -> usize {
         let ends = Draft::ends(self.plant, slot.machine, slot.period);
-        self.draft.tariff(self.plant, slot.machine, slot.period).cheapest_place(self.visits(slot), node, ends).0
+        self.draft.priced_setups(self.plant, slot.machine, slot.period).cheapest_place(self.visits(slot), node, ends).0
     }
 
     /// Adds a lot of the more promising of a few nodes.
@@ -123,7 +123,7 @@ impl<R: Rng> Mover<'_, R> {
         self.put(slot, Visit { node, lots: 1 })
     }
 
-    /// What `node` of one machine is on another.
+    /// The node of machine `to` that makes what `node` makes on machine `from`.
     fn counterpart(&self, from: usize, node: usize, to: usize) -> Option<usize> {
         match (self.plant.lines.get(from), to < self.plant.lines.len()) {
             (Some(line), _) => self.draft.node_of[to][line.items[node].product],
@@ -161,13 +161,15 @@ impl<R: Rng> Mover<'_, R> {
         self.put(onward, Visit { node: second_node, ..second })
     }
 
-    /// Moves a few neighbouring lots together, as those of a family, and perhaps as many back.
+    /// Moves a few neighbouring lots together, such as those of one family, and perhaps some from there back.
     fn move_block(&mut self, slot: Slot) -> Option<()> {
         const LONGEST: usize = 4;
         let later = self.visits(slot).len().checked_sub(2).filter(|&later| later > 0)?;
-        let (length, at) = (2 + self.below(LONGEST - 1), 1 + self.below(later));
+        let length = 2 + self.below(LONGEST - 1);
+        let at = 1 + self.below(later);
         let (to, _) = self.near(slot, self.visits(slot)[at].node)?;
-        let (back, from) = (self.below(length + 1), 1 + self.below(self.visits(to).len()));
+        let back = self.below(length + 1);
+        let from = 1 + self.below(self.visits(to).len());
         let mut taken = [None; 2 * LONGEST];
         for (nth, taken) in taken.iter_mut().enumerate().take(length + back) {
             let (source, at, target) = if nth < length { (slot, at, to) } else { (to, from, slot) };
@@ -211,7 +213,7 @@ impl<R: Rng> Mover<'_, R> {
         Some(())
     }
 
-    /// Disturbs the order in a way that one exchange of segments cannot take back.
+    /// Shuffles a stretch of a period, so much that the reordering which follows does not simply undo it.
     fn shuffle(&mut self, slot: Slot) -> Option<()> {
         let Ends { first, last } = Draft::ends(self.plant, slot.machine, slot.period);
         let movable =
@@ -228,7 +230,8 @@ impl<R: Rng> Mover<'_, R> {
 
     /// Opens a period with another node, which then needs no visit of its own. The old one gets one if it was in use.
     fn reopen(&mut self, slot: Slot, node: usize) {
-        let (old, carried) = (self.visits(slot)[0], usize::from(self.carries(slot)));
+        let old = self.visits(slot)[0];
+        let carried = usize::from(self.carries(slot));
         if old.node == node {
             return;
         }

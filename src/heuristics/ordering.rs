@@ -8,13 +8,13 @@ use crate::plant::tolerance::USED_UP;
 
 /// A machine's setups, with a price on the forbidden ones.
 #[derive(Clone, Debug)]
-pub(super) struct Prices {
+pub(super) struct SetupTable {
     /// One more than the nodes: the last stands for the start or the end of a period that is linked to no other.
     size: usize,
     table: Vec<Setup>,
 }
 
-impl Prices {
+impl SetupTable {
     pub(super) fn new(machine: Machine, forbidden: f64) -> Self {
         let size = machine.nodes() + 1;
         let setup = |(from, to): (usize, usize)| match (from + 1 == size, to + 1 == size) {
@@ -36,14 +36,15 @@ impl Prices {
     }
 
     /// With a unit of time at this price.
-    pub(super) fn at(&self, time_price: f64) -> Tariff<'_> {
-        Tariff { prices: self, time_price }
+    pub(super) fn at(&self, time_price: f64) -> PricedSetups<'_> {
+        PricedSetups { prices: self, time_price }
     }
 }
 
+/// A machine's setups as one number each: their cost, plus their time at a price.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Tariff<'a> {
-    prices: &'a Prices,
+pub(super) struct PricedSetups<'a> {
+    prices: &'a SetupTable,
     time_price: f64,
 }
 
@@ -54,14 +55,14 @@ pub(super) struct Ends {
     pub(super) last: bool,
 }
 
-impl Tariff<'_> {
+impl PricedSetups<'_> {
     #[inline]
     pub(super) fn of(&self, from: usize, to: usize) -> f64 {
         let setup = self.prices.get(from, to);
         setup.cost + self.time_price * setup.time
     }
 
-    /// The node that stands for no node.
+    /// The extra node that stands for a free start or end.
     pub(super) fn nowhere(&self) -> usize {
         self.prices.size - 1
     }
@@ -70,7 +71,8 @@ impl Tariff<'_> {
     pub(super) fn cheapest_place(&self, visits: &[Visit], node: usize, ends: Ends) -> (usize, f64) {
         let node_at = |at: usize| visits.get(at).map_or(self.nowhere(), |visit| visit.node);
         let added = |at: usize| {
-            let (before, after) = (node_at(at.wrapping_sub(1)), node_at(at));
+            let before = node_at(at.wrapping_sub(1));
+            let after = node_at(at);
             (at, self.of(before, node) + self.of(node, after) - self.of(before, after))
         };
         let first = usize::from(ends.first).min(visits.len());
@@ -82,8 +84,8 @@ impl Tariff<'_> {
 /// The buffers of the local search.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Orderer {
-    /// A cycle through the movable visits and one place that stands for both ends, held twice over so that no index
-    /// need wrap.
+    /// The period as a tour: the movable visits, and one more place that stands for both fixed ends. It is stored twice
+    /// in a row, so that no index has to wrap around.
     tour: Vec<Place>,
     spare: Vec<Place>,
     successor: Vec<usize>,
@@ -96,20 +98,26 @@ struct Place {
     leave: usize,
     /// None for the ends.
     lots: Option<usize>,
-    /// Whether the arc that leaves it is still to be tried.
+    /// Whether replacing the arc that leaves it is still to be tried: the opposite of a "don't look" bit.
     awake: bool,
 }
 
 impl Orderer {
     /// Improves the order, starting from the arcs that `before` does not have. Returns the work.
-    pub(super) fn improve(&mut self, tariff: Tariff, visits: &mut [Visit], before: &[Visit], ends: Ends) -> u64 {
+    pub(super) fn improve(
+        &mut self,
+        priced_setups: PricedSetups,
+        visits: &mut [Visit],
+        before: &[Visit],
+        ends: Ends,
+    ) -> u64 {
         let movable = usize::from(ends.first)..visits.len().saturating_sub(usize::from(ends.last));
         if movable.len() < 2 {
             return 0;
         }
-        self.successor.resize(tariff.nowhere() + 1, usize::MAX);
+        self.successor.resize(priced_setups.nowhere() + 1, usize::MAX);
         before.windows(2).for_each(|pair| self.successor[pair[0].node] = pair[1].node);
-        let end = |fixed: bool, at: usize| if fixed { visits[at].node } else { tariff.nowhere() };
+        let end = |fixed: bool, at: usize| if fixed { visits[at].node } else { priced_setups.nowhere() };
         self.tour.clear();
         self.tour.push(Place {
             enter: end(ends.last, visits.len() - 1),
@@ -131,8 +139,9 @@ impl Orderer {
         self.tour.extend_from_within(..);
         let mut work = 10 * size as u64;
         while let Some(at) = self.tour[..size].iter().position(|place| place.awake) {
-            (self.tour[at].awake, self.tour[at + size].awake) = (false, false);
-            if let Some((middle, last)) = best_exchange(tariff, &self.tour[at..=at + size], &mut work) {
+            self.tour[at].awake = false;
+            self.tour[at + size].awake = false;
+            if let Some((middle, last)) = best_exchange(priced_setups, &self.tour[at..=at + size], &mut work) {
                 self.exchange(at, size, middle, last);
             }
         }
@@ -156,10 +165,12 @@ impl Orderer {
 }
 
 /// The exchange that replaces the arc leaving `tour[0]` by a cheaper one and gains the most. `tour` ends as it begins.
-fn best_exchange(tariff: Tariff, tour: &[Place], work: &mut u64) -> Option<(usize, usize)> {
-    let arc = |from: usize, to: usize| tariff.of(tour[from].leave, tour[to].enter);
-    let (first, size) = (arc(0, 1), tour.len() - 1);
-    let (mut best, mut most) = (None, 0.0);
+fn best_exchange(priced_setups: PricedSetups, tour: &[Place], work: &mut u64) -> Option<(usize, usize)> {
+    let arc = |from: usize, to: usize| priced_setups.of(tour[from].leave, tour[to].enter);
+    let first = arc(0, 1);
+    let size = tour.len() - 1;
+    let mut best = None;
+    let mut most = 0.0;
     *work += 2 * size as u64;
     for middle in 1..size - 1 {
         let gain = first - arc(0, middle + 1);
@@ -170,7 +181,8 @@ fn best_exchange(tariff: Tariff, tour: &[Place], work: &mut u64) -> Option<(usiz
                 let third = arc(last, last + 1);
                 let total = gain + second + third - arc(last, 1) - arc(middle, last + 1);
                 if total > most && total > USED_UP * (first + second + third) {
-                    (best, most) = (Some((middle, last)), total);
+                    best = Some((middle, last));
+                    most = total;
                 }
             }
         }

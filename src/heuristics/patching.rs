@@ -8,12 +8,13 @@ use rand::Rng;
 
 use super::annealing::Chain;
 use super::draft::Draft;
-use super::ordering::Tariff;
+use super::ordering::PricedSetups;
 use crate::formulation::{Machine, Sequences, Visit, Walk, Walks};
-use crate::tree::{Attempt, Heuristic, Point};
+use crate::tree::{Heuristic, HeuristicContext, Point};
 
-/// A descent is tried where the patched sequences are within this many gaps of the incumbent.
+/// A descent is tried only if the patched sequences cost at most the incumbent plus this many times the absolute gap.
 const NEAR: f64 = 1.0;
+/// The length of that descent.
 const MOVES_PER_VISIT: f64 = 6.0;
 
 #[derive(Clone, Debug, Default)]
@@ -30,28 +31,28 @@ impl Heuristic<Walks> for Patching {
         1.5
     }
 
-    fn run(&mut self, attempt: &mut Attempt<Walks>) {
-        let Some(point) = attempt.point() else { return };
+    fn run(&mut self, context: &mut HeuristicContext<Walks>) {
+        let Some(point) = context.point() else { return };
         if self.chain.is_none() {
-            self.chain = Chain::new(attempt);
+            self.chain = Chain::new(context);
         }
         let Some(chain) = self.chain.as_mut().filter(|_| !point.formulation.has_too_many_lots(point.values)) else {
             return;
         };
-        let threshold = attempt.random().random_range(0.25..0.6);
+        let threshold = context.random().random_range(0.25..0.6);
         let sequences = patch(&point, &chain.draft, threshold);
-        attempt.spend(3 * point.values.len() as u64);
-        if chain.load(attempt, &sequences)
-            && chain.draft.cost() - attempt.cost() < NEAR * (attempt.cost() - attempt.bound())
+        context.spend(3 * point.values.len() as u64);
+        if chain.load(context, &sequences)
+            && chain.draft.cost() - context.cost() < NEAR * (context.cost() - context.bound())
         {
             for _ in 0..(MOVES_PER_VISIT * chain.visits()) as u64 {
-                if attempt.must_stop() {
+                if context.must_stop() {
                     break;
                 }
-                chain.step(attempt, 0.0);
+                chain.step(context, 0.0);
             }
         }
-        chain.offer(attempt);
+        chain.offer(context);
     }
 }
 
@@ -65,15 +66,24 @@ fn patch(point: &Point<Walks>, draft: &Draft, threshold: f64) -> Sequences {
             .and_then(|before: &Vec<Visit>| before.last())
             .map(|last| last.node)
             .filter(|_| !walk.network().resets);
-        let tariff = draft.tariff(&point.formulation.plant, walk.machine, walk.period);
-        let nodes = route(point, walk, opening, threshold, tariff);
+        let priced_setups = draft.priced_setups(&point.formulation.plant, walk.machine, walk.period);
+        let nodes = route(point, walk, opening, threshold, priced_setups);
         periods.push(count_lots(point, walk, nodes, threshold));
     }
     sequences
 }
 
-fn route(point: &Point<Walks>, walk: Walk, opening: Option<usize>, threshold: f64, tariff: Tariff) -> Vec<usize> {
-    let (network, values) = (walk.network(), point.values);
+/// One period's nodes in order. The point's arcs are taken greedily, the largest first; visits that are left without a
+/// successor get the cheapest; and the cycles that this leaves are spliced into the walk.
+fn route(
+    point: &Point<Walks>,
+    walk: Walk,
+    opening: Option<usize>,
+    threshold: f64,
+    priced_setups: PricedSetups,
+) -> Vec<usize> {
+    let network = walk.network();
+    let values = point.values;
     let stops = &network.stops[walk.period];
     let most = |value: &dyn Fn(usize) -> f64| (0..stops.len()).max_by(|&a, &b| value(a).total_cmp(&value(b)));
     let count = |node: usize| {
@@ -83,7 +93,7 @@ fn route(point: &Point<Walks>, walk: Walk, opening: Option<usize>, threshold: f6
     let first = opening
         .or_else(|| most(&|node| values[stops[node].opening] + count(node).min(1) as f64 * f64::from(network.resets)));
     let Some(first) = first.filter(|&first| !network.resets || count(first) > 0) else { return Vec::new() };
-    // One token for each visit: the first opens, and the last closes.
+    // A token stands for one visit. The first opens the period, and `last` closes it.
     let mut tokens = vec![first];
     tokens.extend(
         (0..stops.len())
@@ -94,8 +104,10 @@ fn route(point: &Point<Walks>, walk: Walk, opening: Option<usize>, threshold: f6
     else {
         return tokens;
     };
-    let (mut next, mut entered) = (vec![None; tokens.len()], vec![false; tokens.len()]);
-    (next[last], entered[0]) = (Some(0), true);
+    let mut next = vec![None; tokens.len()];
+    let mut entered = vec![false; tokens.len()];
+    next[last] = Some(0);
+    entered[0] = true;
     let mut of_node = vec![Vec::new(); stops.len() + 1];
     tokens.iter().enumerate().for_each(|(token, &node)| of_node[node].push(token));
     let mut arcs: Vec<_> = network.support(walk.period, values).collect();
@@ -106,13 +118,14 @@ fn route(point: &Point<Walks>, walk: Walk, opening: Option<usize>, threshold: f6
             .find(|&&from| next[from].is_none())
             .zip(of_node[arc.to].iter().find(|&&to| !entered[to]))
         {
-            (next[from], entered[to]) = (Some(to), true);
+            next[from] = Some(to);
+            entered[to] = true;
         }
     }
     let mut unentered: Vec<usize> = (0..tokens.len()).filter(|&to| !entered[to]).collect();
     for from in 0..tokens.len() {
         if next[from].is_none() {
-            let price = |at: usize| tariff.of(tokens[from], tokens[unentered[at]]);
+            let price = |at: usize| priced_setups.of(tokens[from], tokens[unentered[at]]);
             next[from] =
                 (0..unentered.len()).min_by(|&a, &b| price(a).total_cmp(&price(b))).map(|at| unentered.swap_remove(at));
         }
@@ -126,18 +139,20 @@ fn route(point: &Point<Walks>, walk: Walk, opening: Option<usize>, threshold: f6
     }
     let mut walk = cycles.swap_remove(0);
     cycles.sort_by_key(|cycle| std::cmp::Reverse(cycle.len()));
-    cycles.iter().take_while(|cycle| !cycle.is_empty()).for_each(|cycle| splice(&mut walk, cycle, tariff));
+    cycles.iter().take_while(|cycle| !cycle.is_empty()).for_each(|cycle| splice(&mut walk, cycle, priced_setups));
     walk
 }
 
 /// Replaces one arc of the walk and one of the cycle by the two that join them.
-fn splice(walk: &mut Vec<usize>, cycle: &[usize], tariff: Tariff) {
+fn splice(walk: &mut Vec<usize>, cycle: &[usize], priced_setups: PricedSetups) {
     let added = |&(at, cut): &(usize, usize)| {
-        let (from, to, entry, exit) =
-            (walk[at - 1], walk[at], cycle[cut], cycle[(cut + cycle.len() - 1) % cycle.len()]);
-        tariff.of(from, entry) + tariff.of(exit, to)
-            - tariff.of(from, to)
-            - if cycle.len() > 1 { tariff.of(exit, entry) } else { 0.0 }
+        let from = walk[at - 1];
+        let to = walk[at];
+        let entry = cycle[cut];
+        let exit = cycle[(cut + cycle.len() - 1) % cycle.len()];
+        priced_setups.of(from, entry) + priced_setups.of(exit, to)
+            - priced_setups.of(from, to)
+            - if cycle.len() > 1 { priced_setups.of(exit, entry) } else { 0.0 }
     };
     let choices = (1..walk.len()).flat_map(|at| (0..cycle.len()).map(move |cut| (at, cut)));
     let (at, cut) = choices
@@ -149,7 +164,8 @@ fn splice(walk: &mut Vec<usize>, cycle: &[usize], tariff: Tariff) {
 
 /// Gives the visits the point's lots, and a furnace exactly its loads.
 fn count_lots(point: &Point<Walks>, walk: Walk, nodes: Vec<usize>, threshold: f64) -> Vec<Visit> {
-    let (stops, paid) = (&walk.network().stops[walk.period], |at: usize| usize::from(at > 0 || walk.network().resets));
+    let stops = &walk.network().stops[walk.period];
+    let paid = |at: usize| usize::from(at > 0 || walk.network().resets);
     let mut visits: Vec<Visit> =
         nodes.into_iter().enumerate().map(|(at, node)| Visit { node, lots: paid(at) }).collect();
     let mut lacking: Vec<f64> = stops.iter().map(|stop| stop.lots.map_or(0.0, |col| point.values[col])).collect();
@@ -167,7 +183,9 @@ fn count_lots(point: &Point<Walks>, walk: Walk, nodes: Vec<usize>, threshold: f6
         if room == 0 || loads.is_none() && lacking[visit.node] < threshold {
             break;
         }
-        (visit.lots, lacking[visit.node], room) = (visit.lots + 1, lacking[visit.node] - 1.0, room - 1);
+        visit.lots = visit.lots + 1;
+        lacking[visit.node] = lacking[visit.node] - 1.0;
+        room = room - 1;
     }
     visits
 }

@@ -1,12 +1,12 @@
 //! Relax-and-fix: decide the setups a window of periods at a time, with the earlier ones fixed and the later ones
-//! fractional. It owes nothing to the incumbent, so it can reach plans that no neighbourhood holds.
+//! fractional. It does not start from the incumbent, so it can reach plans that are in none of its neighbourhoods.
 
 use crate::formulation::Walks;
-use crate::tree::{Attempt, Heuristic, Kind, Restriction, Timing};
+use crate::tree::{Heuristic, HeuristicContext, Kind, Restriction, Timing};
 
-/// About the stops, each a node in a period, that are whole in one step.
+/// About how many stops, each one node in one period, must be whole in one step.
 const WINDOW: usize = 40;
-/// A step may take this many times the least that is worth starting a sub-tree.
+/// A step's work limit, as a multiple of the least work that is worth starting a sub-tree with.
 const EFFORT: u64 = 10;
 
 #[derive(Clone, Debug, Default)]
@@ -30,15 +30,17 @@ impl Heuristic<Walks> for RelaxAndFix {
         0.3 / (1 + self.passes) as f64
     }
 
-    fn run(&mut self, attempt: &mut Attempt<Walks>) {
-        let (walks, least) = (attempt.formulation(), attempt.least_sub_tree());
-        let (periods, nodes) =
-            (walks.plant.periods.len(), walks.networks.iter().map(|network| network.nodes).sum::<usize>());
+    fn run(&mut self, context: &mut HeuristicContext<Walks>) {
+        let walks = context.formulation();
+        let least = context.least_sub_tree();
+        let periods = walks.plant.periods.len();
+        let nodes = walks.networks.iter().map(|network| network.nodes).sum::<usize>();
         let width = ((1 + self.passes) * WINDOW / nodes.max(1)).max(1);
-        if width >= periods || attempt.budget() < EFFORT * least / 2 || attempt.point().is_none() {
+        if width >= periods || context.budget() < EFFORT * least / 2 || context.point().is_none() {
             return;
         }
-        let (end, mut restriction) = (periods.min(self.decided + width), self.fixed.clone());
+        let end = periods.min(self.decided + width);
+        let mut restriction = self.fixed.clone();
         let visited = |range: std::ops::Range<usize>| {
             walks
                 .networks
@@ -55,7 +57,7 @@ impl Heuristic<Walks> for RelaxAndFix {
                 .filter(|&col| walks.model.columns[col].kind != Kind::Continuous && !whole[col])
                 .collect();
         }
-        match attempt.search_within(&restriction, EFFORT * least).point.filter(|_| end < periods) {
+        match context.search_within(&restriction, EFFORT * least).point.filter(|_| end < periods) {
             Some(values) => {
                 visited(self.decided..end).for_each(|col| self.fixed.fix(col, values[col]));
                 self.decided = end;

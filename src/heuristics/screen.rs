@@ -1,8 +1,9 @@
-//! A bound on what new sequences do to the sizing LP, which spares most moves the re-solve.
+//! A lower bound on how much new sequences raise the sizing LP's optimum. It rejects most moves without a re-solve.
 //!
-//! With time and the limits of lots priced by the LP's present duals, each product is on its own: a need is met from
-//! the nearest period that makes the product, early or late. In reduced costs the present ways cost nothing, so the
-//! change is each need times its shortest path.
+//! This is a Lagrangian bound. With capacities and all other shared rows priced at the LP's present duals, each product
+//! is a network of its own, in which a need is met along a path: from a period that makes the product, through stock or
+//! backlog. In reduced costs the paths now in use cost nothing. So after a move has opened and closed some outputs, the
+//! optimum rises by at least each need times the reduced cost of its shortest path.
 
 use lotcut_lp::{Col, Simplex};
 
@@ -37,14 +38,14 @@ pub(super) struct Screen {
     current: Vec<bool>,
     /// By column, the product and period of an output.
     places: Vec<Option<(ProductId, usize)>>,
-    /// The outputs that close, and those that open with their reduced costs.
+    /// The outputs that the move closes (`None`), and those that it opens, with their reduced costs.
     changes: Vec<(ProductId, usize, Option<f64>)>,
     supplies: Vec<Supply>,
     pub(super) work: u64,
 }
 
 impl Screen {
-    /// `outputs` and `bought`, the shortages, are by product and period.
+    /// `outputs` are the amounts, and `bought` the columns that meet a need without any. Both are by product and period.
     pub(super) fn new(
         needs: &[Needs],
         stocks: &Stocks,
@@ -52,7 +53,8 @@ impl Screen {
         bought: &[Vec<Option<Col>>],
     ) -> Self {
         let columns = outputs.iter().flatten().flatten().map(|col| col.index() + 1).max().unwrap_or(0);
-        let (mut stages, mut places) = (Vec::new(), vec![None; columns]);
+        let mut stages = Vec::new();
+        let mut places = vec![None; columns];
         for (id, needs) in ProductId::all(needs.len()).zip(needs) {
             let stage = |period: usize| {
                 outputs[id][period].iter().for_each(|&col| places[col] = Some((id, period)));
@@ -77,7 +79,8 @@ impl Screen {
 
     /// Notes a column's new bounds, and returns what they are worth apart from the paths.
     pub(super) fn note(&mut self, lp: &Simplex, col: Col, lower: f64, upper: f64) -> f64 {
-        let (rate, was_open) = (lp.reduced_cost(col), lp.bounds(col).1 > 0.0);
+        let rate = lp.reduced_cost(col);
+        let was_open = lp.bounds(col).1 > 0.0;
         if let Some(&Some((product, period))) = self.places.get(col.index()).filter(|_| was_open != (upper > 0.0)) {
             self.changes.push((product, period, (!was_open).then_some(rate.min(0.0))));
             if rate < 0.0 && !was_open {
@@ -99,7 +102,8 @@ impl Screen {
     }
 
     fn paths_of(&mut self, lp: &Simplex, changes: &[(ProductId, usize, Option<f64>)]) -> f64 {
-        let (stages, supplies) = (&mut self.stages[changes[0].0], &mut self.supplies);
+        let stages = &mut self.stages[changes[0].0];
+        let supplies = &mut self.supplies;
         if !std::mem::replace(&mut self.current[changes[0].0], true) {
             for stage in stages.iter_mut() {
                 let rate = |col: Option<Col>| col.map_or(f64::INFINITY, |col| lp.reduced_cost(col).max(0.0));
@@ -122,7 +126,8 @@ impl Screen {
             early = supply.price + stage.rates[0];
         }
         // What is still owed after the last period is never made.
-        let (mut late, mut sum) = (0.0, 0.0);
+        let mut late = 0.0;
+        let mut sum = 0.0;
         for (supply, stage) in supplies.iter().zip(stages.iter()).rev() {
             late = supply.price.min(late + stage.rates[1]);
             sum += if stage.need > 0.0 { stage.need * late } else { 0.0 };
@@ -147,15 +152,16 @@ mod tests {
         for name in ["clsd-15x5-2lines", "drinks-4", "feed-carry", "foundry-10-100-50", "shortcut-10-tight-never"] {
             let plant = Plant::load(format!("{}/instances/{name}.json", env!("CARGO_MANIFEST_DIR"))).unwrap();
             let needs = Needs::all(&plant);
-            let (mut draft, mut random) =
-                (Draft::new(&plant, &needs, &Budget::unlimited()).unwrap(), Xoshiro256PlusPlus::seed_from_u64(0));
+            let mut draft = Draft::new(&plant, &needs, &Budget::unlimited()).unwrap();
+            let mut random = Xoshiro256PlusPlus::seed_from_u64(0);
             assert!(draft.load(&plant, &construct(&plant, &needs, &draft), true, &Limits::default()));
             let mut compared = 0;
             for _ in 0..1000 {
                 let possible = Mover { plant: &plant, draft: &mut draft, random: &mut random }.propose();
                 let mut unscreened = draft.clone();
                 if possible && unscreened.keep_below(&plant, f64::INFINITY) {
-                    let (mut screened, cost) = (draft.clone(), unscreened.cost());
+                    let mut screened = draft.clone();
+                    let cost = unscreened.cost();
                     assert!(screened.keep_below(&plant, cost * (1.0 + 1e-5)), "{name} at {cost}");
                     compared += 1;
                     if cost < 1.01 * draft.cost() {

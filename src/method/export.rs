@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::{Settings, Unsupported};
 use crate::cuts::{Batches, Intervals, Subtours};
 use crate::formulation::{Budget, Needs};
-use crate::papers::{Method, Stated};
+use crate::papers::{Method, PaperModel};
 use crate::plant::Plant;
 use crate::tree::{Clock, Constraint, Formulation, Kind, Options, Plugins, Search};
 
@@ -39,15 +39,15 @@ impl Export {
         }
         // Writing a file has no time limit.
         let budget = Budget::new(&Clock::start(None, Arc::default()), settings.memory_limit);
-        let stated =
+        let paper_model =
             approach.check().and_then(|()| approach.state(plant, &budget)).map_err(|cause| approach.refusal(cause))?;
         let mut caveats = Vec::from_iter(
-            stated
+            paper_model
                 .restriction
                 .iter()
                 .map(|cause| format!("this model is a restriction, so its optimum may be too high: {cause}")),
         );
-        if stated.lazy.is_some() {
+        if paper_model.lazy.is_some() {
             let complete = if plant.furnaces.is_empty() { "flow" } else { "loads" };
             let pooled = if plant.furnaces.is_empty() { "" } else { " and pools each material's loads" };
             let remedy = if plant.lines.is_empty() == plant.furnaces.is_empty() {
@@ -59,8 +59,8 @@ impl Export {
                 "this model lacks its lazy subtour rows{pooled}, so its optimum is only a lower bound{remedy}"
             ));
         }
-        let cuts = if root_cuts { cuts_at_root(&stated, settings)? } else { Vec::new() };
-        let model = stated.model();
+        let cuts = if root_cuts { cuts_at_root(&paper_model, settings)? } else { Vec::new() };
+        let model = paper_model.model();
         let rows = model.rows.iter().map(|row| &row.constraint).chain(cuts.iter().map(|cut| &cut.1));
         let cut_names = cuts.iter().enumerate().map(|(number, (family, _))| format!("cut_{family}({number})"));
         let file = mps::Model {
@@ -79,13 +79,13 @@ impl Export {
     }
 }
 
-fn cuts_at_root(stated: &Stated, settings: &Settings) -> Result<Vec<(String, Constraint)>, Unsupported> {
+fn cuts_at_root(paper_model: &PaperModel, settings: &Settings) -> Result<Vec<(String, Constraint)>, Unsupported> {
     let mut options = Options { nodes: 1, threads: 1, ..settings.options(Arc::default()) };
     for name in REDUCTIONS {
         options.controls.set(name, "off").map_err(|error| Unsupported(error.to_string()))?;
     }
-    let Some(walks) = &stated.lazy else {
-        return Ok(Search::new(stated, Plugins::default(), &options).with_root_cuts().run(&mut []).root_cuts);
+    let Some(walks) = &paper_model.lazy else {
+        return Ok(Search::new(paper_model, Plugins::default(), &options).with_root_cuts().run(&mut []).root_cuts);
     };
     let mut plugins = Plugins::default();
     plugins.add_lazy(Subtours::default());

@@ -53,7 +53,8 @@ pub struct Settings {
 impl Default for Settings {
     fn default() -> Self {
         let threads = std::thread::available_parallelism().map_or(1, usize::from);
-        let (time_limit, controls) = (Some(Duration::from_secs(60)), Controls::default());
+        let time_limit = Some(Duration::from_secs(60));
+        let controls = Controls::default();
         Self {
             time_limit,
             gap: 1e-4,
@@ -123,7 +124,7 @@ pub struct Solver<'a> {
     settings: Settings,
     stop: Arc<AtomicBool>,
     start: Option<Plan>,
-    witness: Option<Plan>,
+    debug_solution: Option<Plan>,
     plugins: Plugins<'a, Walks>,
     /// Why a lazy constraint of the user's cannot be kept exactly, once one has shown that.
     rule_fault: Arc<OnceLock<String>>,
@@ -133,13 +134,14 @@ pub struct Solver<'a> {
 impl<'a> Solver<'a> {
     /// A search of `plant`.
     pub fn new(plant: &'a Plant, settings: Settings) -> Self {
-        let (stop, plugins) = (Arc::default(), Plugins::default());
+        let stop = Arc::default();
+        let plugins = Plugins::default();
         Self {
             plant,
             settings,
             stop,
             start: None,
-            witness: None,
+            debug_solution: None,
             plugins,
             rule_fault: Arc::default(),
             observers: Vec::new(),
@@ -162,7 +164,7 @@ impl<'a> Solver<'a> {
     ///
     /// The search then prunes only what is dearer than the plan, so it is quickest with an optimal one.
     pub fn check_against(mut self, plan: Plan) -> Self {
-        self.witness = Some(plan);
+        self.debug_solution = Some(plan);
         self
     }
 
@@ -249,7 +251,7 @@ impl<'a> Solver<'a> {
 
     fn solve_baseline(mut self, options: Options) -> Result<Solution, Unsupported> {
         let approach = &self.settings.approach;
-        if !self.plugins.is_empty() || self.witness.is_some() {
+        if !self.plugins.is_empty() || self.debug_solution.is_some() {
             return Err(
                 approach.refusal("plug-ins and the check against a plan need the formulation walk and the method tree")
             );

@@ -63,16 +63,16 @@ fn first_shape(solver: &Solver, options: &Options) -> Shape {
     };
     let is_left_out = |plan: &Plan, shape: &Shape| {
         let walks = Walks::new(solver.plant, shape.clone(), &Budget::new(&options.clock, options.memory));
-        walks.is_ok_and(|walks| walks.model.first_broken(&walks.encode(plan)).is_some())
+        walks.is_ok_and(|walks| walks.model.first_clearly_broken(&walks.encode(plan)).is_some())
     };
     // The plan to check against may have a detour or a surplus too.
-    let Some(plan) = solver.witness.as_ref().filter(|plan| is_left_out(plan, &shape)) else { return shape };
+    let Some(plan) = solver.debug_solution.as_ref().filter(|plan| is_left_out(plan, &shape)) else { return shape };
     let with_detours = Shape { dominance: false, ..shape };
     Shape { all_plans: has_rule || is_left_out(plan, &with_detours), ..with_detours }
 }
 
 /// The plan to check against, with its stocks as exact as the solver's own.
-fn exact_witness(plant: &Plant, plan: Plan) -> Result<Plan, Unsupported> {
+fn exact_debug_solution(plant: &Plant, plan: Plan) -> Result<Plan, Unsupported> {
     if !plant.replay(&plan).is_valid() {
         return Err(Unsupported(
             "the plan to check against is not valid; `lotcut check` lists what it breaks".to_owned(),
@@ -93,12 +93,14 @@ fn without_a_search(solver: &Solver, start: Option<Plan>, bound: f64) -> (Ending
 }
 
 pub(super) fn solve(mut solver: Solver, mut options: Options) -> Result<Solution, Unsupported> {
-    let (plant, history) = (solver.plant, History::default());
-    solver.witness = solver.witness.take().map(|plan| exact_witness(plant, plan)).transpose()?;
+    let plant = solver.plant;
+    let history = History::default();
+    solver.debug_solution = solver.debug_solution.take().map(|plan| exact_debug_solution(plant, plan)).transpose()?;
     solver.observers.push(history.observer());
-    let (mut shape, mut statistics) = (first_shape(&solver, &options), Statistics::default());
-    let (mut best, mut bound) =
-        (solver.start.clone(), if options.controls.is_on("floor") { wagner_whitin_bound(plant).max(0.0) } else { 0.0 });
+    let mut shape = first_shape(&solver, &options);
+    let mut statistics = Statistics::default();
+    let mut best = solver.start.clone();
+    let mut bound = if options.controls.is_on("floor") { wagner_whitin_bound(plant).max(0.0) } else { 0.0 };
     let mut may_refine = true;
     let (ending, best, bound) = loop {
         let budget = Budget::new(&options.clock, options.memory);
@@ -108,9 +110,12 @@ pub(super) fn solve(mut solver: Solver, mut options: Options) -> Result<Solution
         };
         let mut search = Search::new(&walks, all_plugins(&solver), &options);
         search.check_controls(&SWITCHES.map(|switch| switch.0)).map_err(|error| Unsupported(error.to_string()))?;
-        (search.starts, search.bound, search.debug_solution) = (Vec::from_iter(best), bound, solver.witness.clone());
+        search.starts = Vec::from_iter(best);
+        search.bound = bound;
+        search.debug_solution = solver.debug_solution.clone();
         search.can_refine = may_refine && walks.is_relaxation();
-        let (ended_early, outcome) = (search.can_refine, search.run(&mut solver.observers));
+        let ended_early = search.can_refine;
+        let outcome = search.run(&mut solver.observers);
         statistics.absorb(&outcome.statistics);
         options.work = options.work.saturating_sub(outcome.statistics.work);
         options.nodes = options.nodes.saturating_sub(outcome.statistics.nodes);
@@ -121,7 +126,9 @@ pub(super) fn solve(mut solver: Solver, mut options: Options) -> Result<Solution
             Some(refined) => shape = refined,
             None => may_refine = false,
         }
-        (best, bound, solver.start) = (outcome.best.map(|best| best.0), outcome.bound, None);
+        best = outcome.best.map(|best| best.0);
+        bound = outcome.bound;
+        solver.start = None;
     };
     if let Some(fault) = solver.rule_fault.get() {
         return Err(Unsupported(fault.clone()));
@@ -133,7 +140,8 @@ pub(super) fn solve(mut solver: Solver, mut options: Options) -> Result<Solution
         (_, Some(_)) => Status::Feasible,
         (_, None) => Status::Unknown,
     };
-    let ((plan, objective), seconds) = (best.unzip(), options.clock.seconds());
+    let (plan, objective) = best.unzip();
+    let seconds = options.clock.seconds();
     history.integrate(&mut statistics, objective, seconds);
     let bound = Some(bound).filter(|bound| bound.is_finite());
     Ok(Solution { status, plan, objective, bound, seconds, nodes: statistics.nodes, statistics, account: None })

@@ -57,7 +57,9 @@ impl History {
 
     /// The integral up to `end` of a figure's relative distance from `aim`, which is 1 while there is no figure.
     fn integral(&self, figure: fn(&Progress) -> Option<f64>, aim: Option<f64>, end: f64) -> f64 {
-        let (mut sum, mut since, mut distance) = (0.0, 0.0, 1.0);
+        let mut sum = 0.0;
+        let mut since = 0.0;
+        let mut distance = 1.0;
         for step in self.0.lock().iter().flat_map(|steps| steps.iter()) {
             sum += distance * (step.seconds - since).max(0.0);
             since = step.seconds.max(since);

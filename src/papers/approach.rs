@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::formulations::{Connection, Link, LoadForm, Stated};
+use super::formulations::{Connection, Link, LoadForm, PaperModel};
 use crate::formulation::Budget;
 use crate::plant::Plant;
 
@@ -160,8 +160,10 @@ impl Approach {
     /// Refuses a method that does not go with the formulation, and an option that has no bearing on either.
     pub(crate) fn check(&self) -> Result<(), String> {
         use FormulationKind::{Flow, Loads, LoadsShares, Mtz, Slots, SlotsFlow, Walk};
-        let (formulation, method) = (self.formulation(), self.method());
-        let (by_load, rolls) = (matches!(formulation, Loads | LoadsShares), method == Method::Rolling);
+        let formulation = self.formulation();
+        let method = self.method();
+        let by_load = matches!(formulation, Loads | LoadsShares);
+        let rolls = method == Method::Rolling;
         let iterates = matches!(method, Method::Subtour | Method::Patching);
         if (iterates || method == Method::Chase) && formulation != Walk {
             return Err("that method works on the formulation walk".into());
@@ -191,15 +193,15 @@ impl Approach {
     }
 
     /// The formulation's model of `plant`, or the rule that is in the way.
-    pub(crate) fn state(&self, plant: &Plant, budget: &Budget) -> Result<Stated, String> {
+    pub(crate) fn state(&self, plant: &Plant, budget: &Budget) -> Result<PaperModel, String> {
         let shares = self.shares.unwrap_or(self.formulation() == FormulationKind::Walk);
         match self.formulation() {
-            FormulationKind::Walk => Stated::walk(plant, shares, budget),
-            FormulationKind::Mtz => Stated::connected(plant, shares, Connection::Order, budget),
-            FormulationKind::Flow => Stated::connected(plant, shares, Connection::Flow, budget),
-            FormulationKind::Slots => Stated::slots(plant, self.slots, Link::Pairs, budget),
-            FormulationKind::SlotsFlow => Stated::slots(plant, self.slots, Link::Flow, budget),
-            FormulationKind::Loads | FormulationKind::LoadsShares => Stated::loads(plant, self.load_form(), budget),
+            FormulationKind::Walk => PaperModel::walk(plant, shares, budget),
+            FormulationKind::Mtz => PaperModel::connected(plant, shares, Connection::Order, budget),
+            FormulationKind::Flow => PaperModel::connected(plant, shares, Connection::Flow, budget),
+            FormulationKind::Slots => PaperModel::slots(plant, self.slots, Link::Pairs, budget),
+            FormulationKind::SlotsFlow => PaperModel::slots(plant, self.slots, Link::Flow, budget),
+            FormulationKind::Loads | FormulationKind::LoadsShares => PaperModel::loads(plant, self.load_form(), budget),
         }
     }
 }

@@ -5,5 +5,5 @@ mod formulations;
 mod methods;
 
 pub use approach::{Approach, FirstStep, FormulationKind, Method, Stages, SubtourRows};
-pub(crate) use formulations::Stated;
+pub(crate) use formulations::PaperModel;
 pub(crate) use methods::solve;

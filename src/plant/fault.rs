@@ -82,7 +82,8 @@ impl fmt::Display for InputError {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let file = self.file.as_ref().map(|file| format!("{}: ", file.display())).unwrap_or_default();
         for (at, Fault { place, cause }) in self.faults.iter().enumerate() {
-            let (newline, colon) = (if at > 0 { "\n" } else { "" }, if place.is_empty() { "" } else { ": " });
+            let newline = if at > 0 { "\n" } else { "" };
+            let colon = if place.is_empty() { "" } else { ": " };
             write!(out, "{newline}{file}{place}{colon}{cause}")?;
         }
         if self.unlisted > 0 {

@@ -119,7 +119,8 @@ impl std::fmt::Display for Account {
 impl Solution {
     /// `(objective - bound) / objective`, and 0 where they are equal.
     pub fn gap(&self) -> Option<f64> {
-        let (objective, bound) = (self.objective?, self.bound?);
+        let objective = self.objective?;
+        let bound = self.bound?;
         Some(if objective <= bound { 0.0 } else { (objective - bound) / objective })
     }
 }

@@ -5,7 +5,7 @@ use lotcut::{Freeze, Instance, Plan, PlanFile, Plant, Solution, Solver};
 use crate::branching::{check_claims, settings};
 use crate::for_seeds;
 use crate::planted::{self, Rules};
-use crate::random::Dice;
+use crate::random::Random;
 
 fn solve(plant: &Plant, seed: u64) -> Result<Solution, String> {
     let mut settings = settings(seed);
@@ -14,22 +14,23 @@ fn solve(plant: &Plant, seed: u64) -> Result<Solution, String> {
 }
 
 /// Runs `property` on planted instances, each with the solver's plan, or the planted one if it found none.
-fn for_solved_plants(property: impl Fn(Instance, Plan, &mut Dice) -> Result<(), String>) {
+fn for_solved_plants(property: impl Fn(Instance, Plan, &mut Random) -> Result<(), String>) {
     for_seeds(40, |seed| {
-        let mut dice = Dice::new(seed);
-        let planted = planted::draw(&mut dice, &[3, 4, 5, 6], Rules::First);
+        let mut random = Random::new(seed);
+        let planted = planted::draw(&mut random, &[3, 4, 5, 6], Rules::First);
         let instance = Instance::from_json(&planted.instance.to_string()).expect("a valid instance");
         let solved = solve(&instance.resolve().expect("a valid instance"), seed);
-        let checked = solved.and_then(|solution| property(instance, solution.plan.unwrap_or(planted.plan), &mut dice));
+        let checked =
+            solved.and_then(|solution| property(instance, solution.plan.unwrap_or(planted.plan), &mut random));
         checked.map_err(|error| format!("seed {seed}: {error}: {}", planted.instance))
     });
 }
 
 #[test]
 fn after_each_roll_the_rest_of_the_plan_is_still_a_plan_and_no_claim_excludes_it() {
-    for_solved_plants(|mut instance, mut plan, dice| {
+    for_solved_plants(|mut instance, mut plan, random| {
         while instance.periods.count() > 1 {
-            let done = dice.roll(1, 2.min(instance.periods.count() as i32 - 1)) as usize;
+            let done = random.roll(1, 2.min(instance.periods.count() as i32 - 1)) as usize;
             let earlier = PlanFile::of_plan(&instance.resolve().map_err(|error| error.to_string())?, &plan);
             instance = instance.rolled(&plan, done).map_err(|error| error.to_string())?;
             let plant = instance.resolve().map_err(|error| error.to_string())?;
@@ -47,8 +48,8 @@ fn after_each_roll_the_rest_of_the_plan_is_still_a_plan_and_no_claim_excludes_it
 
 #[test]
 fn freezing_the_start_of_a_plan_never_makes_the_best_plan_dearer_than_that_one() {
-    for_solved_plants(|instance, plan, dice| {
-        let frozen = dice.roll(1, instance.periods.count() as i32 - 1) as usize;
+    for_solved_plants(|instance, plan, random| {
+        let frozen = random.roll(1, instance.periods.count() as i32 - 1) as usize;
         let freeze = Freeze::new(&instance, &plan, frozen).map_err(|error| error.to_string())?;
         let whole = freeze.join(solve(freeze.rest(), 0)?);
         check_claims(&instance.resolve().map_err(|error| error.to_string())?, &whole, &plan)

@@ -43,7 +43,9 @@ fn check_stocks_exactly(plant: &Plant, plan: &Plan) -> Result<(), String> {
 fn optimum(instance: &Value, seed: u64, threads: usize) -> Result<Option<f64>, String> {
     let plant = plant(instance);
     let mut settings = Settings::default();
-    (settings.gap, settings.seed, settings.threads) = (0.0, seed, threads);
+    settings.gap = 0.0;
+    settings.seed = seed;
+    settings.threads = threads;
     let search = std::panic::AssertUnwindSafe(|| Solver::new(&plant, settings).solve());
     let solution = std::panic::catch_unwind(search).map_err(|_| "a panic")?.map_err(|error| error.to_string())?;
     solution.plan.iter().try_for_each(|plan| check_stocks_exactly(&plant, plan))?;
@@ -92,12 +94,12 @@ fn for_seeds(usual_count: u64, property: impl Fn(u64) -> Result<(), String>) -> 
 }
 
 /// Checks that `restate` keeps the optimum of divisible plants, in the unit of money that it returns.
-fn keeps_the_optimum(restate: impl Fn(&mut Value, &mut random::Dice) -> f64) {
+fn keeps_the_optimum(restate: impl Fn(&mut Value, &mut random::Random) -> f64) {
     for_each_seed(|seed| {
-        let mut dice = random::Dice::new(seed);
-        let mut instance = random::instance(&mut dice, false);
+        let mut random = random::Random::new(seed);
+        let mut instance = random::instance(&mut random, false);
         let expected = optimum(&instance, 0, 1).map_err(|error| format!("{error}: {instance}"))?;
-        let money = restate(&mut instance, &mut dice);
+        let money = restate(&mut instance, &mut random);
         expect(&instance, seed, money, expected)
     });
 }
@@ -105,7 +107,7 @@ fn keeps_the_optimum(restate: impl Fn(&mut Value, &mut random::Dice) -> f64) {
 #[test]
 fn the_optimum_is_that_of_enumeration() {
     for_each_seed(|seed| {
-        let instance = random::instance(&mut random::Dice::new(seed), true);
+        let instance = random::instance(&mut random::Random::new(seed), true);
         expect(&instance, seed, 1.0, enumeration::optimum(&plant(&instance)))
     });
 }
@@ -120,16 +122,16 @@ fn order_and_names_do_not_matter() {
 
 #[test]
 fn units_do_not_matter() {
-    keeps_the_optimum(|instance, dice| {
-        let [quantity, time] = [(); 2].map(|()| dice.pick(&[1.0, 60.0, 1e3, 1e6]));
-        let money = dice.pick(&[1e-3, 1.0, 1e3, 1e6]);
+    keeps_the_optimum(|instance, random| {
+        let [quantity, time] = [(); 2].map(|()| random.pick(&[1.0, 60.0, 1e3, 1e6]));
+        let money = random.pick(&[1e-3, 1.0, 1e3, 1e6]);
         restate::change_units(instance, quantity, time, money);
         money
     });
 }
 
-fn mix_units(seed: u64, draw: fn(&mut random::Dice, bool) -> Value) -> Result<(), String> {
-    let mut instance = draw(&mut random::Dice::new(seed), false);
+fn mix_units(seed: u64, draw: fn(&mut random::Random, bool) -> Value) -> Result<(), String> {
+    let mut instance = draw(&mut random::Random::new(seed), false);
     // The warehouse adds quantities up, so with it each product's unit would matter.
     instance["warehouse_capacity"].take();
     let expected = optimum(&instance, 0, 1).map_err(|error| format!("{error}: {instance}"))?;

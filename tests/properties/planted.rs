@@ -6,7 +6,7 @@
 use lotcut::{FurnacePlan, Instance, LinePlan, Load, MaterialId, Plan, ProductId, Replay, Run};
 use serde_json::{Value, json};
 
-use crate::random::Dice;
+use crate::random::Random;
 
 const MATERIALS: [&str; 2] = ["M0", "M1"];
 
@@ -23,7 +23,7 @@ pub(crate) struct Planted {
 }
 
 struct Planter<'a> {
-    dice: &'a mut Dice,
+    random: &'a mut Random,
     periods: usize,
     /// By product: about what an hour makes, and what every quantity is a multiple of.
     rates: Vec<f64>,
@@ -32,14 +32,15 @@ struct Planter<'a> {
     plan: Plan,
 }
 
-pub(crate) fn draw(dice: &mut Dice, horizons: &[usize], rules: Rules) -> Planted {
-    let periods = dice.pick(horizons);
+pub(crate) fn draw(random: &mut Random, horizons: &[usize], rules: Rules) -> Planted {
+    let periods = random.pick(horizons);
     let instance = json!({"format": "lotcut/1", "periods": periods, "materials": MATERIALS, "products": [], "lines": [], "furnaces": []});
-    let mut planter = Planter { dice, periods, rates: Vec::new(), steps: Vec::new(), instance, plan: Plan::default() };
-    let further = rules == Rules::All && planter.dice.one_in(2);
-    let scale = planter.dice.pick(&[1e-3, 1.0, 1.0, 1e2, 1e4, 1e6]);
-    (0..planter.dice.roll(4, 10)).for_each(|_| planter.add_product(scale, further));
-    let (lines, furnaces) = planter.dice.pick(&[(1, 0), (1, 0), (2, 0), (2, 0), (3, 0), (0, 1), (1, 1)]);
+    let mut planter =
+        Planter { random, periods, rates: Vec::new(), steps: Vec::new(), instance, plan: Plan::default() };
+    let further = rules == Rules::All && planter.random.one_in(2);
+    let scale = planter.random.pick(&[1e-3, 1.0, 1.0, 1e2, 1e4, 1e6]);
+    (0..planter.random.roll(4, 10)).for_each(|_| planter.add_product(scale, further));
+    let (lines, furnaces) = planter.random.pick(&[(1, 0), (1, 0), (2, 0), (2, 0), (3, 0), (0, 1), (1, 1)]);
     (0..lines).for_each(|_| planter.add_line(further));
     (0..furnaces).for_each(|_| planter.add_furnace());
     planter.add_demand();
@@ -68,7 +69,7 @@ impl Planter<'_> {
 
     /// One time in `odds`, sets these fields of the record at `path`, if the plan then still keeps every rule.
     fn maybe(&mut self, odds: i32, path: &str, fields: Value) {
-        if self.dice.one_in(odds) {
+        if self.random.one_in(odds) {
             let before = self.instance.clone();
             let record = self.instance.pointer_mut(path).and_then(Value::as_object_mut).expect("a record");
             record.extend(fields.as_object().expect("fields").clone());
@@ -79,16 +80,16 @@ impl Planter<'_> {
     }
 
     fn add_product(&mut self, scale: f64, further: bool) {
-        let rate = scale * self.dice.between(0.5, 20.0);
-        let holding = self.dice.between(0.2, 3.0) / rate;
-        let integer = scale >= 1.0 && self.dice.one_in(4);
-        let batch = (further && !integer && self.dice.one_in(6)).then(|| rate * self.dice.pick(&[0.5, 2.0]));
+        let rate = scale * self.random.between(0.5, 20.0);
+        let holding = self.random.between(0.2, 3.0) / rate;
+        let integer = scale >= 1.0 && self.random.one_in(4);
+        let batch = (further && !integer && self.random.one_in(6)).then(|| rate * self.random.pick(&[0.5, 2.0]));
         let product = json!({
             "name": format!("P{}", self.rates.len()),
-            "material": self.dice.pick(&MATERIALS),
+            "material": self.random.pick(&MATERIALS),
             "holding_cost": holding,
-            "backlog_cost": self.dice.one_in(2).then(|| holding * self.dice.between(1.0, 20.0)),
-            "initial_stock": self.dice.one_in(4).then(|| rate * self.dice.between(0.0, 15.0)),
+            "backlog_cost": self.random.one_in(2).then(|| holding * self.random.between(1.0, 20.0)),
+            "initial_stock": self.random.one_in(4).then(|| rate * self.random.between(0.0, 15.0)),
             "integer": integer,
             "batch_size": batch,
         });
@@ -104,33 +105,33 @@ impl Planter<'_> {
     }
 
     fn setups(&mut self, size: usize, most: f64) -> Vec<Vec<f64>> {
-        let diagonal = self.dice.pick(&[0.0, 0.3]) * most;
-        let mut entry = |is_diagonal: bool| if is_diagonal { diagonal } else { most * self.dice.between(0.1, 1.0) };
+        let diagonal = self.random.pick(&[0.0, 0.3]) * most;
+        let mut entry = |is_diagonal: bool| if is_diagonal { diagonal } else { most * self.random.between(0.1, 1.0) };
         (0..size).map(|from| (0..size).map(|to| entry(from == to)).collect()).collect()
     }
 
     fn add_line(&mut self, further: bool) {
-        let products: Vec<usize> = (0..self.rates.len()).filter(|&at| at < 2 || !self.dice.one_in(5)).collect();
-        let period_start = self.dice.pick(&["carry", "carry", "restart", "reset"]);
+        let products: Vec<usize> = (0..self.rates.len()).filter(|&at| at < 2 || !self.random.one_in(5)).collect();
+        let period_start = self.random.pick(&["carry", "carry", "restart", "reset"]);
         let resets = period_start == "reset";
         let starts = further && resets;
         let item = |&at: &usize| {
             json!({
                 "name": format!("P{at}"),
-                "unit_time": self.dice.between(0.8, 1.2) / self.rates[at],
-                "unit_cost": self.dice.one_in(4).then(|| self.dice.between(0.1, 2.0) / self.rates[at]),
-                "start_time": starts.then(|| self.dice.between(0.0, 5.0)),
-                "start_cost": starts.then(|| self.dice.between(0.0, 100.0)),
+                "unit_time": self.random.between(0.8, 1.2) / self.rates[at],
+                "unit_cost": self.random.one_in(4).then(|| self.random.between(0.1, 2.0) / self.rates[at]),
+                "start_time": starts.then(|| self.random.between(0.0, 5.0)),
+                "start_cost": starts.then(|| self.random.between(0.0, 100.0)),
             })
         };
         let items: Vec<Value> = products.iter().map(item).collect();
-        let mut state = self.dice.roll(0, products.len() as i32 - 1) as usize;
+        let mut state = self.random.roll(0, products.len() as i32 - 1) as usize;
         let line = json!({
             "name": format!("L{}", self.plan.lines.len()),
             "capacity": 1e4,
             "period_start": period_start,
-            "initial_setup": self.dice.one_in(2).then(|| items[state]["name"].clone()),
-            "time_cost": self.dice.one_in(4).then(|| self.dice.between(0.2, 3.0)),
+            "initial_setup": self.random.one_in(2).then(|| items[state]["name"].clone()),
+            "time_cost": self.random.one_in(4).then(|| self.random.between(0.2, 3.0)),
             "setup_time": self.setups(products.len(), 9.0),
             "setup_cost": self.setups(products.len(), 150.0),
             "products": items,
@@ -139,10 +140,11 @@ impl Planter<'_> {
         let mut plan = LinePlan { start: Some(state).filter(|_| !resets), periods: Vec::new() };
         for _ in 0..self.periods {
             let mut runs = Vec::new();
-            for position in usize::from(period_start != "carry")..=self.dice.roll(1, 4) as usize {
-                state = (state + if position > 0 { self.dice.roll(1, products.len() as i32 - 1) as usize } else { 0 })
+            for position in usize::from(period_start != "carry")..=self.random.roll(1, 4) as usize {
+                state = (state
+                    + if position > 0 { self.random.roll(1, products.len() as i32 - 1) as usize } else { 0 })
                     % products.len();
-                let hours = self.dice.between(4.0, 25.0);
+                let hours = self.random.between(4.0, 25.0);
                 runs.push(Run {
                     item: state,
                     quantity: self.quantity(products[state], hours),
@@ -155,7 +157,7 @@ impl Planter<'_> {
     }
 
     fn add_furnace(&mut self) {
-        let loads = self.dice.roll(2, 4);
+        let loads = self.random.roll(2, 4);
         let casting = |(at, rate): (usize, &f64)| json!({"name": format!("P{at}"), "load_per_unit": 1.0 / rate});
         let castings: Vec<Value> = self.rates.iter().enumerate().map(casting).collect();
         let furnace = json!({
@@ -165,14 +167,14 @@ impl Planter<'_> {
         push(&mut self.instance["furnaces"], furnace);
         let horizon = 0..self.periods;
         let mut load = || {
-            let material = self.dice.pick(&[0, 1]);
+            let material = self.random.pick(&[0, 1]);
             let own: Vec<usize> = (0..self.rates.len())
                 .filter(|&at| self.instance["products"][at]["material"] == MATERIALS[material])
                 .collect();
             let mut quantities = Vec::new();
             for _ in 0..own.len().min(2) {
-                let product = self.dice.pick(&own);
-                let hours = self.dice.between(10.0, 15.0);
+                let product = self.random.pick(&own);
+                let hours = self.random.between(10.0, 15.0);
                 quantities.push((ProductId::new(product), self.quantity(product, hours)));
             }
             Load { material: MaterialId::new(material), quantities }
@@ -182,13 +184,13 @@ impl Planter<'_> {
     }
 
     fn add_demand(&mut self) {
-        let lag = self.dice.roll(0, 3);
+        let lag = self.random.roll(0, 3);
         for (product, made) in self.followed().expect("a valid instance").made.iter().enumerate() {
-            let share = self.dice.pick(&[1.0, 1.0, 0.9, 0.7]);
+            let share = self.random.pick(&[1.0, 1.0, 0.9, 0.7]);
             let mut demand = vec![0.0; self.periods];
             for (period, made) in made.iter().enumerate() {
                 for _ in 0..2 {
-                    demand[(period + self.dice.roll(0, lag) as usize).min(self.periods - 1)] += share * made / 2.0;
+                    demand[(period + self.random.roll(0, lag) as usize).min(self.periods - 1)] += share * made / 2.0;
                 }
             }
             self.instance["products"][product]["demand"] = json!(demand);
@@ -198,7 +200,7 @@ impl Planter<'_> {
     fn tighten_line(&mut self, line: usize, further: bool) {
         let path = format!("/lines/{line}");
         let periods = self.replay().expect("a valid plan").lines.swap_remove(line);
-        let slack = self.dice.pick(&[1.0, 1.05, 1.2]);
+        let slack = self.random.pick(&[1.0, 1.05, 1.2]);
         let capacity: Vec<f64> = periods.iter().map(|period| period.used * slack).collect();
         self.maybe(1, &path, json!({"capacity": capacity}));
         self.maybe(4, &path, json!({"overtime_limit": 8, "overtime_cost": 7}));
@@ -219,15 +221,16 @@ impl Planter<'_> {
             self.maybe(2, &path, json!({"setups_span": true}));
             self.maybe(1, &path, json!({"cyclic": true}));
             self.maybe(2, &path, json!({"max_lot_scope": "lot"}));
-            let table: Vec<Vec<f64>> =
-                (0..items).map(|_| (0..items).map(|to| smallest(to) * self.dice.pick(&[0.0, 1.0])).collect()).collect();
+            let table: Vec<Vec<f64>> = (0..items)
+                .map(|_| (0..items).map(|to| smallest(to) * self.random.pick(&[0.0, 1.0])).collect())
+                .collect();
             self.maybe(2, &path, json!({"min_lot_after": table}));
             let setup_time = periods.iter().map(|period| period.setup_time * slack).collect::<Vec<_>>();
             self.maybe(4, "", json!({"crews": [{"name": "C", "lines": [format!("L{line}")], "setup_time": setup_time, "changeovers": 4}]}));
         }
         for item in 0..items {
             let path = format!("{path}/products/{item}");
-            let [low, high] = [self.dice.pick(&[0.5, 1.0]), self.dice.pick(&[1.0, 1.5, 2.0])];
+            let [low, high] = [self.random.pick(&[0.5, 1.0]), self.random.pick(&[1.0, 1.5, 2.0])];
             self.maybe(3, &path, json!({"min_lot": smallest(item) * low}));
             self.maybe(4, &path, json!({"max_lot": largest(quantities(item)) * high}));
         }
@@ -238,7 +241,7 @@ impl Planter<'_> {
         for (product, stocks) in stocks.iter().enumerate() {
             let path = format!("/products/{product}");
             let min_stock: Vec<f64> =
-                stocks.iter().map(|stock| (stock * self.dice.pick(&[0.0, 0.0, 0.5])).max(0.0)).collect();
+                stocks.iter().map(|stock| (stock * self.random.pick(&[0.0, 0.0, 0.5])).max(0.0)).collect();
             let rate = self.rates[product];
             self.maybe(5, &path, json!({"min_stock": min_stock.iter().map(|&least| if least > 1e-3 * rate { least } else { 0.0 }).collect::<Vec<_>>()}));
             self.maybe(5, &path, json!({"max_stock": largest(stocks.iter().copied().chain([rate]))}));

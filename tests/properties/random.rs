@@ -6,9 +6,9 @@ use serde_json::{Value, json};
 
 use crate::restate::each;
 
-pub(crate) struct Dice(Xoshiro256PlusPlus);
+pub(crate) struct Random(Xoshiro256PlusPlus);
 
-impl Dice {
+impl Random {
     pub(crate) fn new(seed: u64) -> Self {
         Self(Xoshiro256PlusPlus::seed_from_u64(seed))
     }
@@ -45,78 +45,79 @@ impl Dice {
 const MATERIALS: [&str; 3] = ["M0", "M1", "M2"];
 
 /// With `whole`, every product is made in whole units. Two plants in three have some further rules.
-pub(crate) fn instance(dice: &mut Dice, whole: bool) -> Value {
-    let mut instance = with_first_rules(dice, whole);
-    if dice.one_in(3) {
+pub(crate) fn instance(random: &mut Random, whole: bool) -> Value {
+    let mut instance = with_first_rules(random, whole);
+    if random.one_in(3) {
         return instance;
     }
     let periods = instance["periods"].as_i64().expect("a count") as i32;
-    each(&mut instance, "products").for_each(|product| add_further_stock_rules(dice, periods, product));
-    each(&mut instance, "lines").for_each(|line| add_further_line_rules(dice, periods, line));
-    if instance["lines"][0].is_object() && dice.one_in(4) {
+    each(&mut instance, "products").for_each(|product| add_further_stock_rules(random, periods, product));
+    each(&mut instance, "lines").for_each(|line| add_further_line_rules(random, periods, line));
+    if instance["lines"][0].is_object() && random.one_in(4) {
         instance["crews"] = json!([{
             "name": "C",
-            "lines": dice.one_in(3).then_some(["L0"]),
-            "setup_time": dice.series(periods, 2, 0, 4),
-            "changeovers": dice.series(periods, 2, 0, 3),
+            "lines": random.one_in(3).then_some(["L0"]),
+            "setup_time": random.series(periods, 2, 0, 4),
+            "changeovers": random.series(periods, 2, 0, 3),
         }]);
     }
     instance
 }
 
-fn add_further_stock_rules(dice: &mut Dice, periods: i32, product: &mut Value) {
-    if dice.one_in(4) {
+fn add_further_stock_rules(random: &mut Random, periods: i32, product: &mut Value) {
+    if random.one_in(4) {
         product["backlog_cost"].take();
-        product["lost_sale_cost"] = dice.roll(0, 30).into();
+        product["lost_sale_cost"] = random.roll(0, 30).into();
     }
-    if dice.one_in(4) {
-        product["safety_stock"] = json!(dice.series(periods, 1, 0, 3));
-        product["safety_cost"] = json!(dice.series(periods, 1, 0, 12));
+    if random.one_in(4) {
+        product["safety_stock"] = json!(random.series(periods, 1, 0, 3));
+        product["safety_cost"] = json!(random.series(periods, 1, 0, 12));
     }
-    if dice.one_in(4) {
-        product["shelf_life"] = dice.roll(0, 2).into();
-        let expiring = i32::from(product["initial_stock"].as_i64() > Some(0) && dice.one_in(2));
+    if random.one_in(4) {
+        product["shelf_life"] = random.roll(0, 2).into();
+        let expiring = i32::from(product["initial_stock"].as_i64() > Some(0) && random.one_in(2));
         product["initial_expiry"] = (0..periods).map(|period| if period == 0 { expiring } else { 0 }).collect();
     }
-    if dice.one_in(6) {
+    if random.one_in(6) {
         product["integer"] = false.into();
-        product["batch_size"] = dice.roll(2, 3).into();
+        product["batch_size"] = random.roll(2, 3).into();
     }
-    product["max_lines"] = json!(dice.one_in(3).then(|| dice.pick(&[0, 1, 1, 1, 1, 1])));
+    product["max_lines"] = json!(random.one_in(3).then(|| random.pick(&[0, 1, 1, 1, 1, 1])));
 }
 
-fn add_further_line_rules(dice: &mut Dice, periods: i32, line: &mut Value) {
+fn add_further_line_rules(random: &mut Random, periods: i32, line: &mut Value) {
     let size = each(line, "products").count();
     let carries = line["period_start"] == "carry";
-    if dice.one_in(3) {
+    if random.one_in(3) {
         line["min_lot_scope"] = "period".into();
-        line["min_lot_after"] = json!(dice.matrix(size, 3));
+        line["min_lot_after"] = json!(random.matrix(size, 3));
     }
     if line["period_start"] == "reset" {
-        return add_start_setups(dice, line);
+        return add_start_setups(random, line);
     }
-    line["cyclic"] = dice.one_in(4).into();
+    line["cyclic"] = random.one_in(4).into();
     let initial_setup = line["initial_setup"].clone();
-    if dice.one_in(2) {
+    if random.one_in(2) {
         line["max_lot_scope"] = "lot".into();
-        each(line, "products").for_each(|made| made["max_lot"] = json!((!dice.one_in(4)).then(|| dice.roll(2, 4))));
-        line["initial_lot_made"] = json!((carries && initial_setup.is_string()).then(|| dice.roll(0, 2)));
+        each(line, "products").for_each(|made| made["max_lot"] = json!((!random.one_in(4)).then(|| random.roll(2, 4))));
+        line["initial_lot_made"] = json!((carries && initial_setup.is_string()).then(|| random.roll(0, 2)));
     }
-    if dice.one_in(2) {
+    if random.one_in(2) {
         line["setups_span"] = true.into();
-        line["capacity"] = json!(dice.series(periods, 1, 0, 5));
-        line["setup_time"] = json!(dice.matrix(size, 5));
-        let to = line["products"][dice.roll(1, size as i32) as usize - 1]["name"].clone();
-        line["initial_changeover"] =
-            json!((initial_setup.is_string() && dice.one_in(2)).then(|| json!({"to": to, "done": dice.roll(0, 4)})));
+        line["capacity"] = json!(random.series(periods, 1, 0, 5));
+        line["setup_time"] = json!(random.matrix(size, 5));
+        let to = line["products"][random.roll(1, size as i32) as usize - 1]["name"].clone();
+        line["initial_changeover"] = json!(
+            (initial_setup.is_string() && random.one_in(2)).then(|| json!({"to": to, "done": random.roll(0, 4)}))
+        );
     }
 }
 
 /// Half of these lines have setups that do not depend on the order.
-fn add_start_setups(dice: &mut Dice, line: &mut Value) {
-    let is_unordered = dice.one_in(2);
+fn add_start_setups(random: &mut Random, line: &mut Value) {
+    let is_unordered = random.one_in(2);
     for (start, matrix, most) in [("start_time", "setup_time", 2), ("start_cost", "setup_cost", 15)] {
-        let figures: Vec<i32> = each(line, "products").map(|_| dice.roll(0, most)).collect();
+        let figures: Vec<i32> = each(line, "products").map(|_| random.roll(0, most)).collect();
         each(line, "products").zip(&figures).for_each(|(made, &figure)| made[start] = figure.into());
         if is_unordered {
             line[matrix] = json!(vec![&figures; figures.len()]);
@@ -125,21 +126,21 @@ fn add_start_setups(dice: &mut Dice, line: &mut Value) {
 }
 
 /// A plant with none of the further rules.
-pub(crate) fn with_first_rules(dice: &mut Dice, whole: bool) -> Value {
-    let (lines, furnaces) = dice.pick(&[(1, 0), (1, 0), (1, 0), (2, 0), (0, 1), (1, 1)]);
-    let periods = dice.roll(1, 4 - lines - furnaces);
-    let names: Vec<String> = (0..dice.pick(&[1, 2, 3, 3])).map(|number| format!("P{number}")).collect();
+pub(crate) fn with_first_rules(random: &mut Random, whole: bool) -> Value {
+    let (lines, furnaces) = random.pick(&[(1, 0), (1, 0), (1, 0), (2, 0), (0, 1), (1, 1)]);
+    let periods = random.roll(1, 4 - lines - furnaces);
+    let names: Vec<String> = (0..random.pick(&[1, 2, 3, 3])).map(|number| format!("P{number}")).collect();
     let products = names.iter().map(|name| {
         json!({
             "name": name,
             "integer": whole,
-            "material": dice.pick(&MATERIALS),
-            "demand": dice.series(periods, 1, 0, 2),
-            "holding_cost": dice.series(periods, 1, 0, 4),
-            "backlog_cost": (!dice.one_in(4)).then(|| dice.series(periods, 1, 0, 40)),
-            "initial_stock": dice.maybe(3, -1, 2),
-            "min_stock": dice.series(periods, 8, 0, 1),
-            "max_stock": dice.series(periods, 6, 1, 3),
+            "material": random.pick(&MATERIALS),
+            "demand": random.series(periods, 1, 0, 2),
+            "holding_cost": random.series(periods, 1, 0, 4),
+            "backlog_cost": (!random.one_in(4)).then(|| random.series(periods, 1, 0, 40)),
+            "initial_stock": random.maybe(3, -1, 2),
+            "min_stock": random.series(periods, 8, 0, 1),
+            "max_stock": random.series(periods, 6, 1, 3),
         })
     });
     json!({
@@ -147,60 +148,60 @@ pub(crate) fn with_first_rules(dice: &mut Dice, whole: bool) -> Value {
         "periods": periods,
         "materials": MATERIALS,
         "products": products.collect::<Vec<_>>(),
-        "warehouse_capacity": dice.series(periods, 6, 1, 4),
-        "lines": (0..lines).map(|number| line(dice, number, periods, &names)).collect::<Vec<_>>(),
-        "furnaces": (0..furnaces).map(|_| furnace(dice, periods, &names)).collect::<Vec<_>>(),
+        "warehouse_capacity": random.series(periods, 6, 1, 4),
+        "lines": (0..lines).map(|number| line(random, number, periods, &names)).collect::<Vec<_>>(),
+        "furnaces": (0..furnaces).map(|_| furnace(random, periods, &names)).collect::<Vec<_>>(),
     })
 }
 
-fn line(dice: &mut Dice, number: i32, periods: i32, names: &[String]) -> Value {
-    let names = &names[usize::from(names.len() > 1 && dice.one_in(6))..];
+fn line(random: &mut Random, number: i32, periods: i32, names: &[String]) -> Value {
+    let names = &names[usize::from(names.len() > 1 && random.one_in(6))..];
     let products = names.iter().map(|name| {
         json!({
             "name": name,
-            "unit_time": dice.pick(&[1, 1, 2]),
-            "unit_cost": dice.maybe(4, 1, 3),
-            "min_lot": dice.maybe(2, 1, 4),
-            "max_lot": dice.maybe(5, 1, 3),
+            "unit_time": random.pick(&[1, 1, 2]),
+            "unit_cost": random.maybe(4, 1, 3),
+            "min_lot": random.maybe(2, 1, 4),
+            "max_lot": random.maybe(5, 1, 3),
         })
     });
     let products: Vec<Value> = products.collect();
-    let period_start = dice.pick(&["carry", "carry", "restart", "reset"]);
-    let opening = dice.one_in(2).then(|| dice.pick(&products.iter().collect::<Vec<_>>()));
+    let period_start = random.pick(&["carry", "carry", "restart", "reset"]);
+    let opening = random.one_in(2).then(|| random.pick(&products.iter().collect::<Vec<_>>()));
     let owed = opening.and_then(|made| made["min_lot"].as_i64()).filter(|_| period_start == "carry");
     json!({
         "name": format!("L{number}"),
-        "capacity": dice.series(periods, 1, 2, 7),
-        "overtime_limit": dice.series(periods, 3, 0, 2),
-        "overtime_cost": dice.maybe(2, 1, 9),
-        "time_cost": dice.maybe(4, 1, 2),
+        "capacity": random.series(periods, 1, 2, 7),
+        "overtime_limit": random.series(periods, 3, 0, 2),
+        "overtime_cost": random.maybe(2, 1, 9),
+        "time_cost": random.maybe(4, 1, 2),
         "period_start": period_start,
-        "repeats": dice.pick(&["any", "return", "never"]),
-        "min_lot_scope": dice.pick(&["lot", "lot", "period"]),
-        "max_lots": dice.series(periods, 5, 0, 3),
-        "min_changeovers": dice.series(periods, 8, 0, 2),
+        "repeats": random.pick(&["any", "return", "never"]),
+        "min_lot_scope": random.pick(&["lot", "lot", "period"]),
+        "max_lots": random.series(periods, 5, 0, 3),
+        "min_changeovers": random.series(periods, 8, 0, 2),
         "initial_setup": opening.map(|made| &made["name"]),
-        "initial_lot_due": owed.map(|most| dice.roll(0, most as i32)),
+        "initial_lot_due": owed.map(|most| random.roll(0, most as i32)),
         "products": products,
-        "setup_time": dice.matrix(names.len(), 2),
-        "setup_cost": dice.matrix(names.len(), 15),
-        "tank": dice.one_in(6).then(|| json!({
-            "capacity": dice.roll(2, 4),
-            "min_fill": dice.maybe(2, 1, 2),
-            "setup_time": dice.matrix(MATERIALS.len(), 1),
-            "setup_cost": dice.matrix(MATERIALS.len(), 9),
+        "setup_time": random.matrix(names.len(), 2),
+        "setup_cost": random.matrix(names.len(), 15),
+        "tank": random.one_in(6).then(|| json!({
+            "capacity": random.roll(2, 4),
+            "min_fill": random.maybe(2, 1, 2),
+            "setup_time": random.matrix(MATERIALS.len(), 1),
+            "setup_cost": random.matrix(MATERIALS.len(), 9),
         })),
     })
 }
 
-fn furnace(dice: &mut Dice, periods: i32, names: &[String]) -> Value {
+fn furnace(random: &mut Random, periods: i32, names: &[String]) -> Value {
     json!({
         "name": "F",
-        "loads": dice.series(periods, 1, 0, 3),
-        "load_capacity": dice.roll(2, 4),
-        "initial_setup": dice.one_in(2).then(|| dice.pick(&MATERIALS)),
-        "products": names.iter().map(|name| json!({"name": name, "load_per_unit": dice.roll(1, 3)})).collect::<Vec<_>>(),
-        "setup_time": dice.matrix(MATERIALS.len(), 3),
-        "setup_cost": dice.matrix(MATERIALS.len(), 15),
+        "loads": random.series(periods, 1, 0, 3),
+        "load_capacity": random.roll(2, 4),
+        "initial_setup": random.one_in(2).then(|| random.pick(&MATERIALS)),
+        "products": names.iter().map(|name| json!({"name": name, "load_per_unit": random.roll(1, 3)})).collect::<Vec<_>>(),
+        "setup_time": random.matrix(MATERIALS.len(), 3),
+        "setup_cost": random.matrix(MATERIALS.len(), 15),
     })
 }

@@ -9,15 +9,17 @@ const HEURISTICS: [&str; 5] = ["annealing", "patching", "diving", "rens", "rins"
 #[test]
 fn each_family_and_reduction_may_be_on_or_off() {
     for_each_seed(|seed| {
-        let mut dice = random::Dice::new(seed);
-        let instance = random::instance(&mut dice, seed % 2 == 0);
-        let (plant, mut settings) = (plant(&instance), Settings::default());
-        (settings.gap, settings.threads) = (0.0, 1);
+        let mut random = random::Random::new(seed);
+        let instance = random::instance(&mut random, seed % 2 == 0);
+        let plant = plant(&instance);
+        let mut settings = Settings::default();
+        settings.gap = 0.0;
+        settings.threads = 1;
         let usual = Solver::new(&plant, settings.clone()).solve().map_err(|error| error.to_string())?;
         let expected = if seed % 2 == 0 { enumeration::optimum(&plant) } else { usual.objective };
         let controls = Solver::new(&plant, settings.clone()).controls().map_err(|error| error.to_string())?;
         // Without the heuristics the tree has to do the work, even on plants this small.
-        let mut is_off = |name: &str| dice.pick(&[false, false, true]) || seed % 4 < 2 && HEURISTICS.contains(&name);
+        let mut is_off = |name: &str| random.pick(&[false, false, true]) || seed % 4 < 2 && HEURISTICS.contains(&name);
         let off: Vec<_> =
             controls.into_iter().filter(|(name, value, _)| value == "on" && is_off(name)).map(|row| row.0).collect();
         off.iter().for_each(|name| settings.controls.set(name, "off").expect("a listed control"));

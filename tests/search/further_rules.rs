@@ -29,7 +29,8 @@ fn plant(edits: &[(&str, Value)]) -> Plant {
 
 #[test]
 fn a_rule_that_makes_no_sense_is_refused_with_its_place_and_cause() {
-    let (product, line) = ("/products/0", "/lines/0");
+    let product = "/products/0";
+    let line = "/lines/0";
     for (path, fields, message) in [
         (product, json!({"lost_sale_cost": 1, "backlog_cost": 1}), "products[0].lost_sale_cost: a shortage is either"),
         (product, json!({"batch_size": 0}), "products[0].batch_size: is 0"),

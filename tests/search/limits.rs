@@ -13,7 +13,8 @@ fn the_same_seed_and_threads_give_the_same_plan_and_nodes() {
     let plant = bundled("shortcut-10-tight-never");
     for threads in [1, 2, 3] {
         let mut settings = settings(&[]);
-        (settings.threads, settings.seed) = (threads, 7);
+        settings.threads = threads;
+        settings.seed = 7;
         let [first, second] = [settings.clone(), settings].map(|settings| solve(&plant, settings));
         assert_eq!(first.status, Status::Optimal);
         assert!(first.nodes > 1);
@@ -35,7 +36,8 @@ fn a_node_limit_of_one_stops_after_the_root() {
 
 #[test]
 fn a_stop_within_the_root_keeps_the_plan_and_a_bound() {
-    let (plant, stop) = (bundled("clsd-25x15-80-100"), Arc::<AtomicBool>::default());
+    let plant = bundled("clsd-25x15-80-100");
+    let stop = Arc::<AtomicBool>::default();
     let solver = Solver::new(&plant, settings(&[])).stop_flag(stop.clone());
     let solution = solver.on_plan(|_, _| stop.store(true, Ordering::Relaxed)).solve().unwrap();
     assert_eq!((solution.status, solution.nodes), (Status::Feasible, 0));
@@ -49,12 +51,16 @@ fn short_of_memory_the_search_goes_depth_first_and_out_of_it_stops_with_its_plan
     let plant = bundled("drinks-10");
     let within = |bytes: u64, threads| {
         let mut settings = settings(&[]);
-        (settings.memory_limit, settings.threads) = (bytes as usize, threads);
+        settings.memory_limit = bytes as usize;
+        settings.threads = threads;
         solve(&plant, settings)
     };
-    let (free, stopped) = (within(1 << 30, 1), within(1, 1));
-    let (model, tree) = (stopped.statistics.memory, free.statistics.memory - stopped.statistics.memory);
-    let (cramped, crowded) = (within(model + 3 * tree / 2, 1), within(model + 3 * tree / 2, 8));
+    let free = within(1 << 30, 1);
+    let stopped = within(1, 1);
+    let model = stopped.statistics.memory;
+    let tree = free.statistics.memory - stopped.statistics.memory;
+    let cramped = within(model + 3 * tree / 2, 1);
+    let crowded = within(model + 3 * tree / 2, 8);
     assert_eq!((cramped.status, stopped.status), (Status::Optimal, Status::Feasible));
     assert_ne!(cramped.statistics.work, free.statistics.work);
     assert_eq!(crowded.statistics.work, cramped.statistics.work, "there is room for only one thread");

@@ -27,7 +27,8 @@ fn assert_near(found: f64, expected: f64) {
 /// One thread and no clock, with these controls.
 fn settings(controls: &[(&str, &str)]) -> Settings {
     let mut settings = Settings::default();
-    (settings.threads, settings.time_limit) = (1, None);
+    settings.threads = 1;
+    settings.time_limit = None;
     controls.iter().for_each(|(name, value)| settings.controls.set(name, value).expect("a control"));
     settings
 }

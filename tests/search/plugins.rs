@@ -106,7 +106,8 @@ fn a_control_that_names_nothing_or_has_a_wrong_value_is_refused() {
 
 #[test]
 fn a_trace_has_each_node_once_under_its_parent_and_changes_nothing() {
-    let (plant, mut text) = (bundled("shortcut-10-tight-never"), Vec::new());
+    let plant = bundled("shortcut-10-tight-never");
+    let mut text = Vec::new();
     let mut settings = settings(&[]);
     settings.threads = 2;
     let trace = Trace::new(&mut text, &plant.name, |error| panic!("{error}"));

@@ -175,7 +175,9 @@ fn one_machine(random: &mut Random) -> (Program, Option<f64>) {
     let epoch = if random.random_bool(0.3) { CLOCK_TIME } else { 0 };
     let whole_starts = random.random_bool(0.3);
     let mut draw = |most: i128| (0..jobs).map(|_| random.random_range(1..=most)).collect::<Vec<_>>();
-    let (lengths, weights, releases) = (draw(9), draw(5), draw(10));
+    let lengths = draw(9);
+    let weights = draw(5);
+    let releases = draw(10);
     for job in 0..jobs {
         program.column(whole_starts, weights[job], (epoch + releases[job]) as f64, epoch as f64 + huge(random));
         program.constant -= weights[job] * epoch;
@@ -204,7 +206,9 @@ fn fixed_charges(random: &mut Random) -> (Program, Option<f64>) {
     let periods = random.random_range(1..=6);
     let big = *BIG_MS.choose(random).unwrap();
     let mut draw = |most: i128| (0..periods).map(|_| random.random_range(0..=most)).collect::<Vec<_>>();
-    let (demands, charges, prices) = (draw(20), draw(200), draw(9));
+    let demands = draw(20);
+    let charges = draw(200);
+    let prices = draw(9);
     let mut stock = None;
     for period in 0..periods {
         let setup = program.column(true, charges[period], 0.0, 1.0);
@@ -257,7 +261,8 @@ fn mixed(random: &mut Random) -> (Program, Option<f64>) {
     let cost = |steps: Vec<i128>| {
         let mut point: Vec<i128> = steps.iter().zip(&origin).map(|(step, from)| step + from).collect();
         point.push(origin[size]);
-        let (mut least, mut most) = (-1000 * PARTS, 1000 * PARTS);
+        let mut least = -1000 * PARTS;
+        let mut most = 1000 * PARTS;
         for row in &program.rows {
             let room = PARTS * (row.side - dot(&row.terms, &point));
             let factor = row.terms.iter().find(|term| term.0 == size).map_or(0, |term| term.1);

@@ -7,7 +7,8 @@ use crate::{bundled, settings, solve};
 
 fn assert_optimal(plant: &Plant, controls: &[(&str, &str)], optimum: f64) {
     let solution = solve(plant, settings(controls));
-    let (cost, bound) = (solution.objective.unwrap(), solution.bound.unwrap());
+    let cost = solution.objective.unwrap();
+    let bound = solution.bound.unwrap();
     assert_eq!(solution.status, Status::Optimal, "{} with {controls:?}", plant.name);
     assert!(
         bound <= optimum + 1e-3 && optimum - 1e-3 <= cost && cost <= optimum * 1.000_1,
@@ -29,7 +30,8 @@ fn one_plant_of_each_family_is_proved_and_nothing_on_the_way_excludes_its_plan()
     for (name, optimum) in optima {
         let plant = bundled(name);
         assert_optimal(&plant, &[], optimum);
-        let (plan, mut limited) = (solve(&plant, settings(&[])).plan.unwrap(), settings(&[]));
+        let plan = solve(&plant, settings(&[])).plan.unwrap();
+        let mut limited = settings(&[]);
         limited.work_limit = Some(200_000_000);
         Solver::new(&plant, limited).check_against(plan).solve().unwrap();
     }

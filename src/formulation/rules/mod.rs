@@ -58,6 +58,9 @@ pub(crate) const RULES: &[Rule] = &[
     crews::RULE,
 ];
 
+/// A change to a copy of a plant.
+type Edit = fn(&mut Plant);
+
 /// One rule of a plant. Its file fills in what applies, and takes the rest from [`Rule::NOTHING`].
 pub(crate) struct Rule {
     /// Its key in an instance.
@@ -73,9 +76,9 @@ pub(crate) struct Rule {
     /// How much more than its needs this rule can make it pay to produce. Models leave no room for any other surplus.
     surplus: fn(&Product) -> f64,
     /// The kind of remedy that relaxes it, and the change to a plant that does so.
-    pub(crate) relaxation: Option<(Relaxation, fn(&mut Plant))>,
+    pub(crate) relaxation: Option<(Relaxation, Edit)>,
     /// Sets its prices to zero, so that a diagnosis pays only for what it relaxes.
-    pub(crate) clear_prices: fn(&mut Plant),
+    pub(crate) clear_prices: Edit,
 }
 
 impl Rule {

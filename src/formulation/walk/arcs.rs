@@ -1,7 +1,7 @@
 //! Which changeovers get columns of their own.
 //!
-//! Where there are too many, each node keeps its cheapest few in and out, and the rest go through a *hub*: an arc to it
-//! and one from it together take no more time and cost than any changeover that they stand for. So the model is still a
+//! Where there are too many, each node keeps its cheapest few in and out, and the rest go through a *hub*: an extra node,
+//! such that an arc to it and one from it together take no more time and cost than any changeover that they stand for. So the model is still a
 //! relaxation, and its bound holds for the whole plant.
 
 use crate::formulation::Machine;
@@ -26,7 +26,7 @@ pub(super) fn choose(machine: Machine, kept: usize) -> Vec<Arc> {
     }
     let mut core = vec![false; nodes * nodes];
     for (node, outwards) in (0..nodes).flat_map(|node| [(node, false), (node, true)]) {
-        // Counting round from the node spreads the choice among equals.
+        // Starting each node's list after the node itself keeps ties from all going to the first items.
         let others = (1..nodes).map(|step| (node + step) % nodes);
         let mut near: Vec<Arc> =
             others.filter_map(|other| if outwards { allowed(node, other) } else { allowed(other, node) }).collect();
@@ -40,7 +40,9 @@ pub(super) fn choose(machine: Machine, kept: usize) -> Vec<Arc> {
             least.map_or(Setup { time, cost }, |old| Setup { time: old.time.min(time), cost: old.cost.min(cost) }),
         );
     };
-    let (mut arriving, mut leaving) = (vec![None; nodes], vec![None; nodes]);
+    // The arc from the hub to a node costs the least of the changeovers to it, and the arc to the hub the least rest.
+    let mut arriving = vec![None; nodes];
+    let mut leaving = vec![None; nodes];
     rest().for_each(|arc| lower(&mut arriving[arc.to], arc.setup.time, arc.setup.cost));
     for Arc { from, to, setup } in rest() {
         let paid = arriving[to].unwrap_or_default();

@@ -1,8 +1,9 @@
 //! A furnace as a walk over the materials, with a whole number of loads for each.
 //!
-//! Pooling a material's loads of a period is a relaxation, as whole castings may not pack into them. Where the shape
-//! says so, that material and period is *split*: each of its loads has columns of its own, and may be the one that
-//! loses a setup's time. Which visit a load belongs to does not matter, so that is exact.
+//! Pooling a material's loads of a period is a relaxation, as whole castings may not pack into them. Where the
+//! [`Shape`](super::Shape) says so, a material is *split* in a period: each of its loads has columns of its own, which say
+//! what it casts and how much capacity it loses to a change of material. It does not matter which of the material's
+//! visits a load belongs to, so that is exact.
 
 use lotcut_lp::Col;
 
@@ -17,7 +18,7 @@ use crate::tree::{Column, Linear, Name};
 /// One load of a split material.
 #[derive(Clone, Debug)]
 struct Slot {
-    /// Each time that a load may lose, none too, and whether this is a load that loses it.
+    /// Each capacity that a load can lose to a change, 0 among them, with the binary for this load losing that.
     losses: Vec<(f64, Col)>,
     /// Each casting's position in the furnace, and its amount.
     amounts: Vec<(usize, Col)>,
@@ -71,20 +72,23 @@ impl Builder<'_> {
                 Name::new("loads_visited", &at),
                 Linear::from(count).at_most(Linear::from(stop.visited) * loads),
             );
-            (stop.lots, stop.refills) = (Some(count), Some(further));
+            stop.lots = Some(count);
+            stop.refills = Some(further);
         }
         let all: Linear = network.stops[period].iter().map(|stop| stop.lots).sum();
         self.model.add_row(Name::new("all_loads", &[number, period]), all.equals(loads));
     }
 
     fn add_casting(&mut self, number: usize, furnace: &Furnace, index: usize, network: &Network) -> Col {
-        let (period, casting) = (network.stops.len() - 1, &furnace.castings[index]);
-        let (at, needs, stop) =
-            ([number, period, index], &self.needs[casting.product], &network.stops[period][casting.material]);
+        let period = network.stops.len() - 1;
+        let casting = &furnace.castings[index];
+        let at = [number, period, index];
+        let needs = &self.needs[casting.product];
+        let stop = &network.stops[period][casting.material];
         let whole = self.plant.products[casting.product].step().is_some();
         let batch = most_in_a_load(self.plant, furnace, casting).min(needs.useful(period)) / needs.unit;
-        let (name, upper) =
-            (Name::new("amount", &at), (batch * furnace.loads[period] as f64).min(needs.useful(period) / needs.unit));
+        let name = Name::new("amount", &at);
+        let upper = (batch * furnace.loads[period] as f64).min(needs.useful(period) / needs.unit);
         let amount =
             self.model.add_column(if whole { Column::integer(name, upper) } else { Column::continuous(name, upper) });
         let batches = Linear::from(stop.lots);
@@ -110,7 +114,8 @@ impl Builder<'_> {
         network: &Network,
         amounts: &[Col],
     ) -> Result<Vec<Slot>, Stopped> {
-        let (period, scale) = (network.stops.len() - 1, unit_near(furnace.load_capacity).recip());
+        let period = network.stops.len() - 1;
+        let scale = unit_near(furnace.load_capacity).recip();
         let at = [number, period, material];
         let mut times: Vec<f64> =
             network.arriving[material].iter().map(|&arc| network.arcs[arc].setup.time).chain([0.0]).collect();
@@ -141,7 +146,7 @@ impl Builder<'_> {
             let room: Linear =
                 slot.losses.iter().map(|&(time, col)| (col, (furnace.load_capacity - time) * scale)).collect();
             self.model.add_row(name("load_capacity", 0), used.at_most(room));
-            // Loads come in order of their loss, the unused ones last.
+            // The loads are alike, so they are sorted by what they lose, with the unused ones last.
             for level in 0..times.len() {
                 let from_level = |slot: &Slot| slot.losses[level..].iter().map(|loss| loss.1).sum::<Linear>();
                 self.model.add_row(

@@ -17,7 +17,7 @@ use crate::tree::{Column, Linear, Model, Name, Presence};
 
 const NO_ARC: u32 = u32::MAX;
 
-/// One node in one period.
+/// The columns of one node in one period.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Stop {
     pub(crate) opening: Col,
@@ -26,7 +26,7 @@ pub(crate) struct Stop {
     pub(crate) revisits: Option<Col>,
     /// Its lots or loads, where there may be more than one for each changeover to it.
     pub(crate) lots: Option<Col>,
-    /// Those beyond the changeovers.
+    /// The lots or loads that follow one of the same node.
     pub(crate) refills: Option<Col>,
 }
 
@@ -64,7 +64,8 @@ pub(crate) struct Network {
 impl Network {
     pub(super) fn new(machine: Machine, arcs: Vec<Arc>) -> Self {
         let nodes = machine.nodes();
-        let (mut arriving, mut numbers) = (vec![Vec::new(); nodes + 1], vec![NO_ARC; (nodes + 1) * (nodes + 1)]);
+        let mut arriving = vec![Vec::new(); nodes + 1];
+        let mut numbers = vec![NO_ARC; (nodes + 1) * (nodes + 1)];
         for (number, arc) in arcs.iter().enumerate() {
             arriving[arc.to].push(number);
             numbers[arc.from * (nodes + 1) + arc.to] = number as u32;
@@ -185,7 +186,8 @@ impl Network {
             model.add_row(Name::new("one_opening", &[number, period]), openings.between(f64::from(!self.resets), 1.0));
         }
         self.first_arc.push(model.columns.len());
-        let (mut into, mut out_of) = (vec![Linear::default(); self.nodes + 1], vec![Linear::default(); self.nodes + 1]);
+        let mut into = vec![Linear::default(); self.nodes + 1];
+        let mut out_of = vec![Linear::default(); self.nodes + 1];
         for arc in &self.arcs {
             let visits = |node: usize| revisits.get(node).map_or(f64::INFINITY, |most| most + 1.0);
             let column = Column::integer(
@@ -222,9 +224,14 @@ impl Network {
         self.stops.push(stops);
     }
 
-    /// How often a period's walk enters `set`, or opens in it, in whichever of three equal forms has the fewest terms.
+    /// How often a period's walk enters `set`, or opens in it, as an expression.
+    ///
+    /// By the flow rows three forms are equal, and the one with the fewest terms is taken: the visits to the set less
+    /// the arcs within it, the same for the nodes outside it, or the arcs that cross into it.
     pub(crate) fn entering(&self, period: usize, set: &[usize]) -> Linear {
-        let (stops, mut inside, mut sum) = (&self.stops[period], vec![false; self.nodes + 1], Linear::default());
+        let stops = &self.stops[period];
+        let mut inside = vec![false; self.nodes + 1];
+        let mut sum = Linear::default();
         set.iter().for_each(|&node| inside[node] = true);
         let outside: Vec<usize> = (0..=self.nodes)
             .filter(|&node| !inside[node] && (node < self.nodes || !self.arriving[node].is_empty()))
@@ -310,7 +317,8 @@ impl Network {
                 values[stops[last.node].closing] = 1.0;
             }
             for (at, &Visit { node, lots }) in visits.iter().enumerate() {
-                let (stop, paid_for) = (&stops[node], usize::from(at > 0 || self.resets));
+                let stop = &stops[node];
+                let paid_for = usize::from(at > 0 || self.resets);
                 let again = std::mem::replace(&mut values[stop.visited], 1.0);
                 let counts =
                     [(stop.revisits, again), (stop.lots, lots as f64), (stop.refills, (lots - paid_for) as f64)];

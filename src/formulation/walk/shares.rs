@@ -14,8 +14,10 @@ use crate::tree::{Column, Linear, Model, Name, Presence};
 
 /// About the most shares that a model holds.
 const MOST_SHARES: usize = 30_000;
-/// Backlog costs several times what stock does, so an LP seldom gains by being later than this.
+/// The most periods after a need that have shares in it. Backlog costs several times what stock does, so an LP seldom
+/// gains by being later.
 const LATEST: usize = 5;
+/// The same for the periods before it.
 const EARLIEST: usize = 30;
 
 /// How many periods before and after a need have shares of their own in it.
@@ -33,6 +35,7 @@ impl Windows {
     }
 }
 
+/// The part of a need that one source makes in one period.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Share {
     pub(crate) period: usize,
@@ -45,12 +48,15 @@ pub(crate) struct Share {
 #[derive(Clone, Debug)]
 pub(crate) struct Need {
     due: usize,
+    /// In the product's unit.
     size: f64,
-    /// In the order of their periods, which are `near`.
+    /// Sorted by period and source.
     pub(crate) shares: Vec<Share>,
+    /// The periods that have shares of their own.
     near: std::ops::Range<usize>,
+    /// The share that is made before those periods.
     earlier: Option<Col>,
-    /// Also what is never made, and so what is lost.
+    /// The share that is made after them or never, and so the share that is lost.
     later: Option<Col>,
 }
 
@@ -74,12 +80,13 @@ impl Shares {
             shares.0.extend(windows.map(|windows| Need::add(model, id, needs, sources, due, windows, may_stay_unmet)));
             budget.check(model)?;
         }
-        let starts_short = shares.0.iter().any(|need| need.earlier.is_some());
-        let ends_short = shares.0.iter().any(|need| need.later.is_some() && need.near.end < sources.len());
+        let has_earlier = shares.0.iter().any(|need| need.earlier.is_some());
+        let has_later = shares.0.iter().any(|need| need.later.is_some() && need.near.end < sources.len());
         let mut exact = Vec::new();
         for period in 0..sources.len() {
             shares.link_amounts(model, id, needs, period, &sources[period], &mut exact);
-            let (mut late, mut early) = (Linear::default(), Linear::default());
+            let mut late = Linear::default();
+            let mut early = Linear::default();
             for need in shares.near(period, period + 1) {
                 let is_due = need.due <= period;
                 let crossing =
@@ -91,23 +98,24 @@ impl Shares {
             if !late.terms.is_empty() {
                 model.add_row(Name::new("late_shares", &at), late.at_most(stocks.short(id, period)));
             }
-            // Otherwise the balance implies it.
-            if (starts_short || ends_short) && !early.terms.is_empty() {
+            // Where every period has its own shares, the stock balance implies this row.
+            if (has_earlier || has_later) && !early.terms.is_empty() {
                 let row = (early + needs.resting_stock[period] / needs.unit).at_most(stocks.stock[id][period]);
                 model.add_row_with(
-                    if starts_short { Presence::Initial } else { Presence::Deferred },
+                    if has_earlier { Presence::Initial } else { Presence::Deferred },
                     Name::new("early_shares", &at),
                     row,
                 );
             }
             budget.check(model)?;
         }
-        // Where the shares say everything, amounts and stocks would only be two more rows of the LP for each period.
+        // Where each amount is just the sum of its shares, amounts and stocks can be substituted out of the LP, which
+        // saves two rows for each period.
         let is_continuous = |&(col, _): &(Col, usize)| !model.columns[col].is_whole();
         if exact.len() == sources.iter().flatten().count()
             && exact.iter().all(is_continuous)
             && !needs.may_be_short
-            && !starts_short
+            && !has_earlier
             && !exact.is_empty()
         {
             model.definitions.extend(exact);
@@ -122,8 +130,9 @@ impl Shares {
         &started[started.partition_point(|need| need.near.end <= first)..]
     }
 
-    /// A source makes its shares, and beyond them only for far needs or because a minimum forces it. The amounts that
-    /// are just their shares go into `exact`, with their rows.
+    /// A source makes at least its shares. It makes more only for needs that are too far away to have a share here, for
+    /// the product's allowance, or because a minimum lot forces it. Each amount that equals its shares goes into
+    /// `exact`, with the position of that equation.
     fn link_amounts(
         &self,
         model: &mut Model,
@@ -154,8 +163,9 @@ impl Shares {
         }
     }
 
-    /// The interval cuts of the first need, which say that the product is set up at all. Without them an LP with cheap
-    /// stock spends many rounds on staying set for a little of everything.
+    /// Adds the interval cuts of the first need, which say that a line that makes the product is set up for it at least
+    /// once. Without them, an LP with cheap stock keeps a fraction of the line set for each product throughout, and it
+    /// takes many rounds of cuts to stop that.
     pub(super) fn require_first_visit(
         &self,
         model: &mut Model,
@@ -165,10 +175,8 @@ impl Shares {
     ) {
         let Some(need) = self.0.first().filter(|need| need.near.len() > 1) else { return };
         for (place, source) in sources[0].iter().enumerate().filter(|(_, source)| !networks[source.machine].resets) {
-            let (stops, made) = (
-                &networks[source.machine].stops[need.near.clone()],
-                need.shares.iter().filter(|share| share.source == place),
-            );
+            let stops = &networks[source.machine].stops[need.near.clone()];
+            let made = need.shares.iter().filter(|share| share.source == place);
             let visits = stops[1..].iter().map(|stops| stops[source.node].entries()).sum::<Linear>()
                 + stops[0][source.node].visited;
             let row = made.map(|share| share.col).sum::<Linear>().at_most(visits);
@@ -176,6 +184,7 @@ impl Shares {
         }
     }
 
+    /// Fills in the shares from the amounts in `values`, first in, first out.
     pub(crate) fn encode(&self, needs: &Needs, sources: &[Vec<Source>], values: &mut [f64]) {
         let made = sources.iter().enumerate().flat_map(|(period, all)| {
             all.iter().enumerate().map(move |(place, source)| (period, place, source.amount))
@@ -191,7 +200,8 @@ impl Shares {
                 let own = need.share(*period, *place);
                 let col = own.or(if *period < need.due { need.earlier } else { need.later });
                 col.iter().for_each(|&col| values[col] += taken / need.size);
-                (lacking, *left) = (lacking - taken, *left - taken);
+                lacking = lacking - taken;
+                *left = *left - taken;
                 if *left <= USED_UP * needs.due[need.due] / needs.unit {
                     made.pop();
                 }
@@ -239,7 +249,8 @@ impl Need {
         let mut rest = |kind, exists: bool| {
             exists.then(|| model.add_column(Column::continuous(Name::new(kind, &[id.index(), due]), 1.0)))
         };
-        let (earlier, later) = (rest("share_earlier", near.start > earliest), rest("share_later", may_stay_unmet));
+        let earlier = rest("share_earlier", near.start > earliest);
+        let later = rest("share_later", may_stay_unmet);
         let all = shares.iter().map(|share| share.col).sum::<Linear>() + earlier + later;
         model.add_row(Name::new("need", &[id.index(), due]), all.equals(1.0));
         Self { due, size: needs.due[due] / needs.unit, shares, near, earlier, later }

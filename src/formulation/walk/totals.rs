@@ -1,7 +1,8 @@
 //! Whole columns for sums of visits. They leave the LP as it is, and give the tree better things to branch on.
 //!
-//! Keeping a product off one line only moves it to a like one, and keeping it out of a full period only lets another
-//! product in. A branch on how many lines make it, or on how many visits the period has, allows no such swap.
+//! A branch that keeps a product off one line only moves it to a similar line, and one that keeps it out of a full
+//! period only lets another product in; either way the bound hardly rises. A branch on how many lines make the product,
+//! or on how many visits the period has, allows no such swap.
 
 use lotcut_lp::Col;
 
@@ -10,7 +11,7 @@ use super::{SETUP_PRIORITY, Source};
 use crate::formulation::{Budget, Stopped};
 use crate::tree::{Column, Linear, Model, Name};
 
-/// Each total's column and terms, after those of the totals among its terms.
+/// Each total's column and the sum that it equals. A total comes after any that it is a sum of.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Totals(Vec<(Col, Linear)>);
 

@@ -96,7 +96,7 @@ pub(super) struct Output {
     pub(super) opens_with_setup: Option<Col>,
 }
 
-/// The price of breaking a rule by one unit: `fixed + strictness · graded`.
+/// The price of breaking a rule by one unit: `fixed + penalty_weight · graded`.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Price {
     pub(super) fixed: f64,
@@ -127,7 +127,7 @@ pub(super) struct Builder<'a> {
     shortage_prices: Vec<Price>,
 }
 
-/// At a strictness of 1, lacking a period's usual need costs about `lot_price` more than any way of meeting it.
+/// At a penalty weight of 1, lacking a period's usual need costs about `lot_price` more than any way of meeting it.
 fn shortage_prices(plant: &Plant, needs: &[Needs], lot_price: f64) -> Vec<Price> {
     let mut making = vec![0.0f64; needs.len()];
     for line in &plant.lines {

@@ -50,7 +50,7 @@ pub(super) struct Sizing {
 }
 
 impl Sizing {
-    /// With no lots at all. At a strictness of 1, lacking a period's usual need costs about `lot_price`.
+    /// With no lots at all. At a penalty weight of 1, lacking a period's usual need costs about `lot_price`.
     pub(super) fn new(plant: &Plant, needs: &[Needs], lot_price: f64, budget: &Budget) -> Result<Self, Stopped> {
         let built = Builder::build(plant, needs, lot_price, budget)?;
         let model = &built.model;
@@ -82,8 +82,10 @@ impl Sizing {
         })
     }
 
-    pub(super) fn set_strictness(&mut self, strictness: f64) {
-        self.breaches.iter().for_each(|&(col, price)| self.lp.set_cost(col, price.fixed + strictness * price.graded));
+    pub(super) fn set_penalty_weight(&mut self, penalty_weight: f64) {
+        self.breaches
+            .iter()
+            .for_each(|&(col, price)| self.lp.set_cost(col, price.fixed + penalty_weight * price.graded));
     }
 
     /// Sets the parameters for a period's visits, which take `setup_time`, in place of those for `old`.

@@ -7,6 +7,7 @@
 use std::ops::Range;
 
 use lotcut_lp::{Col, Row};
+use sprs::{CsMatI, TriMatI};
 
 use crate::plant::tolerance::LIMIT_ROUNDING;
 use crate::tree::{Constraint, Linear, Model};
@@ -36,6 +37,7 @@ struct Condition {
     terms: Range<u32>,
 }
 
+/// The bounds of one subject: the tightest that its conditions give.
 #[derive(Clone, Debug)]
 struct Limit {
     subject: Subject,
@@ -60,15 +62,14 @@ struct Breaches {
     excess: f64,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(super) struct Parameters {
     values: Vec<f64>,
     terms: Vec<(u32, f64)>,
     conditions: Vec<Condition>,
     limits: Vec<Limit>,
-    /// The limits that parameter `n` is in are `users[first_user[n]..first_user[n + 1]]`.
-    first_user: Vec<u32>,
-    users: Vec<u32>,
+    /// A row for each parameter and a column for each limit, with an entry where the limit depends on the parameter.
+    users: CsMatI<u32, u32>,
     stale: Vec<u32>,
     breaches: Breaches,
     /// What [`Parameters::undo`] restores.
@@ -89,7 +90,18 @@ impl Parameters {
         count: usize,
         stays_a_row: impl Fn(usize) -> bool,
     ) -> (Self, Vec<Constraint>, Vec<Option<Row>>) {
-        let mut parameters = Self { values: vec![0.0; count], ..Self::default() };
+        let mut parameters = Self {
+            values: vec![0.0; count],
+            terms: Vec::new(),
+            conditions: Vec::new(),
+            limits: Vec::new(),
+            users: CsMatI::zero((0, 0)),
+            stale: Vec::new(),
+            breaches: Breaches::default(),
+            old_values: Vec::new(),
+            old_excess: Vec::new(),
+            old_breaches: Breaches::default(),
+        };
         let mut rows = Vec::new();
         let mut places = Vec::with_capacity(model.rows.len());
         let mut on_columns: Vec<(Col, Condition)> = Vec::new();
@@ -152,18 +164,13 @@ impl Parameters {
     }
 
     fn index_users(&mut self) {
-        let mut uses = Vec::with_capacity(self.terms.len());
+        let mut uses = TriMatI::with_capacity((self.values.len(), self.limits.len()), self.terms.len());
         for (number, limit) in self.limits.iter().enumerate() {
             let terms =
                 slice(&self.conditions, &limit.conditions).iter().flat_map(|own| slice(&self.terms, &own.terms));
-            uses.extend(terms.map(|&(parameter, _)| (parameter, number as u32)));
+            terms.for_each(|&(parameter, _)| uses.add_triplet(parameter as usize, number, 1));
         }
-        uses.sort_unstable();
-        uses.dedup();
-        self.first_user = vec![0; self.values.len() + 1];
-        uses.iter().for_each(|&(parameter, _)| self.first_user[parameter as usize + 1] += 1);
-        (0..self.values.len()).for_each(|at| self.first_user[at + 1] += self.first_user[at]);
-        self.users = uses.into_iter().map(|(_, limit)| limit).collect();
+        self.users = uses.to_csr();
     }
 
     pub(super) fn get(&self, number: usize) -> f64 {
@@ -176,7 +183,7 @@ impl Parameters {
             return;
         }
         self.old_values.push((number as u32, std::mem::replace(&mut self.values[number], value)));
-        for &user in slice(&self.users, &(self.first_user[number]..self.first_user[number + 1])) {
+        for &user in &self.users.indices()[self.users.indptr().outer_inds_sz(number)] {
             if !std::mem::replace(&mut self.limits[user as usize].is_stale, true) {
                 self.stale.push(user);
             }

@@ -96,7 +96,8 @@ impl Formulation for Connected {
                     }
                     // The changeovers that reach each product first form a tree from the opening one.
                     while at > 0 {
-                        let (from, to) = (visits[at - 1].node, visits[at].node);
+                        let from = visits[at - 1].node;
+                        let to = visits[at].node;
                         if let Some(col) = network.between(period, from, to) {
                             own[target * network.arcs.len() + col.index() - network.col(period, 0).index()] = 1.0;
                         }

@@ -81,7 +81,8 @@ impl Loads {
         if let Some(line) = plant.lines.first() {
             return Err(format!("it models furnaces only, and {:?} is a line", line.name));
         }
-        let (periods, size) = (plant.periods.len(), plant.materials.len());
+        let periods = plant.periods.len();
+        let size = plant.materials.len();
         let per_load = |furnace: &Furnace| {
             (size * size + furnace.castings.len() * if form.shares { periods + 1 } else { 1 }) as f64
         };
@@ -144,8 +145,10 @@ struct Builder<'a> {
 
 impl Builder<'_> {
     fn add_furnace(&mut self, number: usize, detailed: usize, budget: &Budget) -> Result<Vec<Vec<Melt>>, Stopped> {
-        let (furnace, size) = (&self.plant.furnaces[number], self.plant.materials.len());
-        let (link, mut before) = (if self.form.flow { Link::Flow } else { Link::Pairs }, Vec::new());
+        let furnace = &self.plant.furnaces[number];
+        let size = self.plant.materials.len();
+        let link = if self.form.flow { Link::Flow } else { Link::Pairs };
+        let mut before = Vec::new();
         if let Some(material) = furnace.initial_setup {
             before = add_states(&mut self.model, "opening", [number, 0, 0], size);
             self.model.columns[before[material]].lower = 1.0;
@@ -193,14 +196,17 @@ impl Builder<'_> {
         single: bool,
     ) -> Melt {
         let furnace = &self.plant.furnaces[number];
-        let (mut used, mut amounts) = (vec![Linear::default(); materials.len()], Vec::new());
+        let mut used = vec![Linear::default(); materials.len()];
+        let mut amounts = Vec::new();
         changes.iter().for_each(|&(from, to, col)| {
             used[to].push(col, furnace.setups.get(from, to).map_or(0.0, |setup| setup.time))
         });
         for (index, casting) in furnace.castings.iter().enumerate() {
-            let (at, needs, melted) =
-                ([number, period, place, index], &self.needs[casting.product], materials[casting.material]);
-            let (name, most) = (Name::new("amount", &at), needs.useful(period) / needs.unit);
+            let at = [number, period, place, index];
+            let needs = &self.needs[casting.product];
+            let melted = materials[casting.material];
+            let name = Name::new("amount", &at);
+            let most = needs.useful(period) / needs.unit;
             let whole = single && self.plant.products[casting.product].step().is_some();
             let amount =
                 self.model.add_column(if whole { Column::integer(name, most) } else { Column::continuous(name, most) });
@@ -212,7 +218,9 @@ impl Builder<'_> {
                 self.model.add_row(Name::new("melted", &at), Linear::from(amount).at_most(Linear::from(melted) * most));
             }
             let sources = &mut self.sources[casting.product][period];
-            let (machine, node, batches) = (sources.len(), casting.material.index(), melted.into());
+            let machine = sources.len();
+            let node = casting.material.index();
+            let batches = melted.into();
             sources.push(Source {
                 machine,
                 node,

@@ -25,7 +25,7 @@ const MOST_COLUMNS: f64 = 3e6;
 /// One of these formulations, for one plant.
 ///
 /// The second position in the name of every integer column is its period, and those named `amount` are quantities.
-pub(crate) struct Stated {
+pub(crate) struct PaperModel {
     inner: Arc<dyn Formulation<Plan = Plan>>,
     /// The same model, where it lacks the subtour rows.
     pub(crate) lazy: Option<Arc<Walks>>,
@@ -33,7 +33,7 @@ pub(crate) struct Stated {
     pub(crate) restriction: Option<String>,
 }
 
-impl Stated {
+impl PaperModel {
     fn new(inner: impl Formulation<Plan = Plan> + 'static, restriction: Option<String>) -> Self {
         Self { inner: Arc::new(inner), lazy: None, restriction }
     }
@@ -69,7 +69,7 @@ impl Stated {
     }
 }
 
-impl Formulation for Stated {
+impl Formulation for PaperModel {
     type Plan = Plan;
 
     fn model(&self) -> &Model {

@@ -84,7 +84,10 @@ impl Slots {
         budget: &Budget,
     ) -> Result<(Self, Option<String>), String> {
         let needs = Needs::all(plant);
-        let (mut model, mut lines, mut restriction, mut size) = (Model::default(), Vec::new(), None, 0.0);
+        let mut model = Model::default();
+        let mut lines = Vec::new();
+        let mut restriction = None;
+        let mut size = 0.0;
         let mut supply = vec![vec![Supply::default(); plant.periods.len()]; needs.len()];
         for (number, line) in plant.lines.iter().enumerate() {
             let limits = LotLimits::of_line(plant, line);
@@ -128,7 +131,8 @@ impl Slots {
         let mut plan = LinePlan { start: chosen(start, values), periods: vec![Vec::new(); shifts.len()] };
         for (runs, shift) in plan.periods.iter_mut().zip(shifts) {
             for slot in &shift.slots {
-                let (item, continued) = (chosen(&slot.state, values)?, slot.idle.is_empty());
+                let item = chosen(&slot.state, values)?;
+                let continued = slot.idle.is_empty();
                 let product = line.items[item].product;
                 let quantity = quantity(
                     values[slot.amount[item]],
@@ -159,7 +163,8 @@ impl Builder<'_> {
     }
 
     fn add_line(mut self, counts: &[usize], budget: &Budget) -> Result<LineSlots, Stopped> {
-        let (line, items) = (self.line, self.limits.len());
+        let line = self.line;
+        let items = self.limits.len();
         let mut start = Vec::new();
         if line.period_start != PeriodStart::Reset {
             start = add_states(self.model, "opening", [self.number, 0, 0], items);
@@ -168,7 +173,8 @@ impl Builder<'_> {
         let at_start =
             |(item, &col): (usize, &Col)| Linear::from(col) * (self.limits[item].owed_at_start / self.unit(item));
         let mut owed: Vec<Linear> = start.iter().enumerate().map(at_start).collect();
-        let (mut state, mut shifts) = (start.clone(), Vec::new());
+        let mut state = start.clone();
+        let mut shifts = Vec::new();
         for (period, &count) in counts.iter().enumerate() {
             let opening = if line.period_start == PeriodStart::Reset { Vec::new() } else { state.clone() };
             let mut slots = Vec::new();
@@ -194,7 +200,9 @@ impl Builder<'_> {
 
     /// `before` is the state that the slot's setup starts from, and is empty where that setup is free.
     fn add_slot(&mut self, at: [usize; 3], before: &[Col], previous: Option<&Slot>) -> Slot {
-        let ([number, period, place], line, items) = (at, self.line, self.limits.len());
+        let [number, period, place] = at;
+        let line = self.line;
+        let items = self.limits.len();
         let mut slot = Slot { state: add_states(self.model, "state", at, items), ..Slot::default() };
         let idle = |item| {
             self.model.add_column(Column::integer(Name::new("idle", &[number, period, place, item]), 1.0).priority(1))
@@ -206,7 +214,8 @@ impl Builder<'_> {
         };
         slot.setups = add_changes(self.model, at, self.link, (before, &slot.state), &slot.idle, cost);
         for item in 0..items {
-            let (at, idle) = ([number, period, place, item], slot.idle[item]);
+            let at = [number, period, place, item];
+            let idle = slot.idle[item];
             let starts_lot = slot.has_run(item);
             self.model.add_row(Name::new("idle_in_state", &at), starts_lot.clone().at_least(0.0));
             let least = self.limits[item].least / self.unit(item);
@@ -223,10 +232,13 @@ impl Builder<'_> {
     }
 
     fn add_amount(&mut self, at: [usize; 4], slot: &mut Slot, runs: Linear, least: Linear) {
-        let ([_, period, _, item], line) = (at, self.line);
-        let (made, limits, unit) = (&line.items[item], self.limits[item], self.unit(item));
-        let (name, most) =
-            (Name::new("amount", &at), useful(line, self.needs, period, item, limits.least).min(limits.most) / unit);
+        let [_, period, _, item] = at;
+        let line = self.line;
+        let made = &line.items[item];
+        let limits = self.limits[item];
+        let unit = self.unit(item);
+        let name = Name::new("amount", &at);
+        let most = useful(line, self.needs, period, item, limits.least).min(limits.most) / unit;
         let column = if limits.step.is_some() { Column::integer(name, most) } else { Column::continuous(name, most) };
         let amount =
             self.model.add_column(column.cost((made.unit_cost + line.time_cost[period] * made.unit_time) * unit));
@@ -315,10 +327,12 @@ impl Formulation for Slots {
         let mut values = vec![0.0; self.model.columns.len()];
         let replayed = Replayed::new(&self.plant, &self.needs, plan);
         for (number, LineSlots { start, periods: shifts }) in self.lines.iter().enumerate() {
-            let (line, mut state) = (&self.plant.lines[number], plan.lines[number].start.unwrap_or(0));
+            let line = &self.plant.lines[number];
+            let mut state = plan.lines[number].start.unwrap_or(0);
             start.get(state).iter().for_each(|&&col| values[col] = 1.0);
             for (period, shift) in shifts.iter().enumerate() {
-                let (mut runs, mut last) = (plan.lines[number].periods[period].iter().peekable(), None);
+                let mut runs = plan.lines[number].periods[period].iter().peekable();
+                let mut last = None;
                 for slot in &shift.slots {
                     let run = runs.next_if(|run| run.continued == slot.idle.is_empty());
                     let change = run.map(|run| (std::mem::replace(&mut state, run.item), run.item));

@@ -33,8 +33,9 @@ pub(super) fn add_changes(
     cost: impl Fn(usize, usize) -> Option<f64>,
 ) -> Vec<(usize, usize, Col)> {
     let size = before.len();
-    let (mut changes, mut out_of, mut into) =
-        (Vec::new(), vec![Linear::default(); size], vec![Linear::default(); size]);
+    let mut changes = Vec::new();
+    let mut out_of = vec![Linear::default(); size];
+    let mut into = vec![Linear::default(); size];
     for (from, to) in (0..size).flat_map(|from| (0..size).map(move |to| (from, to))) {
         let at = [machine, period, place, from * size + to];
         let col =

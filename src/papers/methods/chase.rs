@@ -9,7 +9,8 @@ use crate::plant::ProductId;
 use crate::tree::{Ending, Formulation, Mip, Name};
 
 pub(super) fn solve(run: &mut MethodRun, walks: &Walks) {
-    let (mut loose, mut on_time) = (Mip(walks.model.clone()), Vec::new());
+    let mut loose = Mip(walks.model.clone());
+    let mut on_time = Vec::new();
     for (id, needs) in ProductId::all(walks.needs.len()).zip(&walks.needs) {
         for (period, &due) in needs.due.iter().enumerate() {
             if due > 0.0 {

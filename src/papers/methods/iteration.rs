@@ -5,13 +5,15 @@ use rustc_hash::FxHashSet;
 
 use super::{MethodRun, patching};
 use crate::formulation::{Walk, Walks};
-use crate::papers::formulations::{Stated, one_lot_restriction};
+use crate::papers::formulations::{PaperModel, one_lot_restriction};
 use crate::papers::{Method, SubtourRows};
 use crate::tree::{Constraint, Ending, Formulation, Linear, Mip, Name};
 
-pub(super) fn solve(run: &mut MethodRun, stated: &Stated, walks: &Walks) {
-    let (rows, patches) = (run.approach.rows.unwrap_or(SubtourRows::Sets), run.approach.method() == Method::Patching);
-    let (mut relaxed, mut forbidden) = (Mip(walks.model.clone()), FxHashSet::default());
+pub(super) fn solve(run: &mut MethodRun, paper_model: &PaperModel, walks: &Walks) {
+    let rows = run.approach.rows.unwrap_or(SubtourRows::Sets);
+    let patches = run.approach.method() == Method::Patching;
+    let mut relaxed = Mip(walks.model.clone());
+    let mut forbidden = FxHashSet::default();
     loop {
         let start = run.best.as_ref().map(|(plan, _)| walks.encode(plan));
         let outcome = run.solve(&relaxed, None, start, run.remaining());
@@ -19,7 +21,7 @@ pub(super) fn solve(run: &mut MethodRun, stated: &Stated, walks: &Walks) {
         run.raise_bound(outcome.bound);
         let Some((values, _)) = outcome.best else { return };
         let trails: Vec<_> = walks.walks().map(|walk| (walk, walk.network().trails(walk.period, &values))).collect();
-        run.offer(stated.decode(&values));
+        run.offer(paper_model.decode(&values));
         let known = forbidden.len();
         for (walk, trail) in trails.iter().flat_map(|(walk, trails)| trails[1..].iter().map(move |trail| (walk, trail)))
         {
@@ -40,7 +42,7 @@ pub(super) fn solve(run: &mut MethodRun, stated: &Stated, walks: &Walks) {
         }
         if patches && let Some(fixed) = patching::fixed_model(walks, trails) {
             let sized = run.solve(&Mip(fixed), None, None, run.share(2));
-            run.offer(sized.best.and_then(|(values, _)| stated.decode(&values)));
+            run.offer(sized.best.and_then(|(values, _)| paper_model.decode(&values)));
         }
         if outcome.ending != Ending::Optimal || run.is_over() {
             return;

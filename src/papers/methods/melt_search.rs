@@ -25,14 +25,16 @@ pub(super) fn solve(
     if loads.is_empty() {
         return Some(Vec::new());
     }
-    let (moves, clock) = (run.approach.moves.unwrap_or(MOVES), run.options.clock.clone());
+    let moves = run.approach.moves.unwrap_or(MOVES);
+    let clock = run.options.clock.clone();
     let share = run.share(plant.periods.len() + 1);
     let lp = Simplex::new(&relaxed.relaxation(relaxed.rows.iter().map(|row| &row.constraint)));
     let mut pricer = Pricer { lp, loads, clock: &clock };
     let mut mover = Mover::new(plant, run.options.seed.wrapping_add(run.account.rounds));
     let mut current: Vec<usize> = loads.iter().map(|_| mover.popular_material()).collect();
     let mut cost = pricer.cost(&current, f64::INFINITY);
-    let (mut best, mut cooling) = ((current.clone(), cost), None);
+    let mut best = (current.clone(), cost);
+    let mut cooling = None;
     for done in 0..moves {
         if clock.is_up() || (share.clock.is_up() || pricer.lp.work() >= share.work) && best.1.is_finite() {
             break;
@@ -50,7 +52,8 @@ pub(super) fn solve(
         let accepted = new < limit || cost.is_infinite();
         cooling.iter_mut().for_each(|cooling| cooling.note(accepted.then(|| (new - cost) / cost)));
         if accepted {
-            (current, cost) = (neighbour, new);
+            current = neighbour;
+            cost = new;
         }
         if cost < best.1 {
             best = (current.clone(), cost);
@@ -120,7 +123,8 @@ impl Mover {
 
     /// Swaps two loads, more often as the search goes on, or else gives `changes` loads new materials.
     fn neighbour(&mut self, current: &[usize], changes: usize, progress: f64) -> Vec<usize> {
-        let (mut neighbour, mut loads) = (current.to_vec(), Vec::from_iter(0..current.len()));
+        let mut neighbour = current.to_vec();
+        let mut loads = Vec::from_iter(0..current.len());
         loads.shuffle(&mut self.random);
         if loads.len() > 1 && self.random.random_bool(progress * progress) {
             neighbour.swap(loads[0], loads[1]);
@@ -163,7 +167,8 @@ impl Cooling {
             self.patience = self.patience.min(Self::PATIENCE_AFTER_ACCEPTING);
         }
         if self.patience == 0 {
-            (self.temperature, self.patience) = (0.95 * self.temperature, Self::PATIENCE);
+            self.temperature = 0.95 * self.temperature;
+            self.patience = Self::PATIENCE;
         }
     }
 }

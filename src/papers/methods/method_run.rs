@@ -6,7 +6,7 @@ use super::relay::{LazyRows, Observers, Step, Whole};
 use crate::cuts::Subtours;
 use crate::formulation::{Budget, Walks};
 use crate::papers::Approach;
-use crate::papers::formulations::Stated;
+use crate::papers::formulations::PaperModel;
 use crate::plant::tolerance::CHECK;
 use crate::plant::{Account, Plan, Plant, Solution, Status};
 use crate::tree::{Ending, Event, Mip, Options, Outcome, Plugins, Search, Statistics};
@@ -96,17 +96,18 @@ impl<'s, 'a> MethodRun<'s, 'a> {
 
     /// The options with one of this many equal parts of the time and the work left. The node limit is for each part.
     pub(super) fn share(&self, parts: usize) -> Options {
-        let (mut options, now) = (self.remaining(), Instant::now());
+        let mut options = self.remaining();
+        let now = Instant::now();
         options.clock.deadline =
             options.clock.deadline.map(|end| now + end.saturating_duration_since(now) / parts as u32);
         Options { nodes: self.options.nodes, work: options.work / parts as u64, ..options }
     }
 
     /// One tree on a formulation that lacks no rows.
-    pub(super) fn search(&mut self, stated: &Stated) {
-        let mut search = Search::new(stated, Plugins::default(), &self.options);
+    pub(super) fn search(&mut self, paper_model: &PaperModel) {
+        let mut search = Search::new(paper_model, Plugins::default(), &self.options);
         search.starts.extend(self.best.as_ref().map(|best| best.0.clone()));
-        let relay = Whole { observers: self.observers, exact: stated.restriction.is_none() };
+        let relay = Whole { observers: self.observers, exact: paper_model.restriction.is_none() };
         let outcome = search.run(&mut [Box::new(relay)]);
         self.statistics.absorb(&outcome.statistics);
         self.account.rounds += 1;
@@ -132,7 +133,8 @@ impl<'s, 'a> MethodRun<'s, 'a> {
         outcome
     }
 
-    /// The next of `steps` that share what is left. One that finds nothing in its share is given twice as much.
+    /// Solves one of `steps` steps that share the remaining time and work equally. If it finds nothing within its share,
+    /// it is run again with twice as much.
     pub(super) fn step(
         &mut self,
         model: &Mip,
@@ -182,7 +184,8 @@ impl<'s, 'a> MethodRun<'s, 'a> {
             (None, Some(f64::INFINITY)) => Status::Infeasible,
             (None, _) => Status::Unknown,
         };
-        let (bound, seconds) = (self.reported_bound(), self.options.clock.seconds());
+        let bound = self.reported_bound();
+        let seconds = self.options.clock.seconds();
         let (plan, objective) = self.best.unzip();
         let statistics = self.statistics;
         Solution {

@@ -8,9 +8,12 @@ use crate::tree::Model;
 ///
 /// `trails` has each line's periods in order, with the main trail first and the closed ones after it.
 pub(super) fn fixed_model(walks: &Walks, trails: Vec<(Walk, Vec<Vec<usize>>)>) -> Option<Model> {
-    let (mut model, mut closing) = (walks.model.clone(), None);
+    let mut model = walks.model.clone();
+    let mut closing = None;
     for (walk, mut trails) in trails {
-        let (network, line, period) = (walk.network(), &walks.plant.lines[walk.machine], walk.period);
+        let network = walk.network();
+        let line = &walks.plant.lines[walk.machine];
+        let period = walk.period;
         trails[1..].iter_mut().for_each(|closed| _ = closed.pop());
         // Patching the last period may have changed the product that this one opens with.
         if let Some(opening) =
@@ -65,10 +68,14 @@ fn splice(line: &Line, period: usize, ends: Ends, sequence: &mut Vec<usize>, cyc
     }
     let places = usize::from(!ends.first_is_free)..=sequence.len();
     let options = places.flat_map(|place| (0..cycle.len()).map(move |cut| (place, cut))).filter_map(|(place, cut)| {
-        let (before, after) = (place.checked_sub(1).map(|at| sequence[at]), sequence.get(place).copied());
-        let (first, last) = (Some(cycle[cut]), Some(cycle[(cut + cycle.len() - 1) % cycle.len()]));
-        let (enter, leave) = (price(before, first)?, price(last, after)?);
-        let (old, opened) = (price(before, after).unwrap_or_default(), price(last, first).unwrap_or_default());
+        let before = place.checked_sub(1).map(|at| sequence[at]);
+        let after = sequence.get(place).copied();
+        let first = Some(cycle[cut]);
+        let last = Some(cycle[(cut + cycle.len() - 1) % cycle.len()]);
+        let enter = price(before, first)?;
+        let leave = price(last, after)?;
+        let old = price(before, after).unwrap_or_default();
+        let opened = price(last, first).unwrap_or_default();
         let moves_closing = f64::from(after.is_none() && !ends.last_is_free);
         Some(([moves_closing, enter.1 + leave.1 - old.1 - opened.1, enter.0 + leave.0 - old.0 - opened.0], place, cut))
     });

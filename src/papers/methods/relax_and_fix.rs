@@ -4,28 +4,31 @@
 
 use super::{MethodRun, relax};
 use crate::papers::Stages;
-use crate::papers::formulations::Stated;
+use crate::papers::formulations::PaperModel;
 use crate::tree::{Column, Ending, Formulation, Kind, Mip};
 
-pub(super) fn solve(run: &mut MethodRun, stated: &Stated) {
+pub(super) fn solve(run: &mut MethodRun, paper_model: &PaperModel) {
     let by_period = run.approach.stages.unwrap_or(Stages::Periods) == Stages::Periods;
     let stages = if by_period { run.plant.periods.len() } else { 2 };
     let is_amount = |column: &Column| column.name.kind == "amount" || column.name.kind == "stock_out";
     let stage_of = |column: &Column| {
         if by_period { column.name.positions()[1] as usize } else { usize::from(is_amount(column)) }.min(stages - 1)
     };
-    let (mut stage, mut fixed, mut values) = (0, 0, Vec::new());
+    let mut stage = 0;
+    let mut fixed = 0;
+    let mut values = Vec::new();
     while stage < stages {
-        let mut model = stated.model().clone();
+        let mut model = paper_model.model().clone();
         if stage + 1 < stages {
             relax(&mut model, |column| stage_of(column) > stage);
         }
         for (column, &value) in model.columns.iter_mut().zip(&values) {
             if column.kind == Kind::Integer && !is_amount(column) && stage_of(column) < fixed {
-                (column.lower, column.upper) = (value, value);
+                column.lower = value;
+                column.upper = value;
             }
         }
-        let outcome = run.step(&Mip(model), stated.lazy.as_deref(), stages - stage, run.options.gap);
+        let outcome = run.step(&Mip(model), paper_model.lazy.as_deref(), stages - stage, run.options.gap);
         if fixed == 0 {
             run.raise_bound(outcome.bound);
         }
@@ -35,5 +38,5 @@ pub(super) fn solve(run: &mut MethodRun, stated: &Stated) {
             None => return,
         }
     }
-    run.offer(stated.decode(&values));
+    run.offer(paper_model.decode(&values));
 }

@@ -1,4 +1,5 @@
-//! Plug-ins that let a method's many searches look like one.
+//! Plug-ins for the searches that a method runs: they pass events on to the user's observers, so that the many searches
+//! look like one, and they add the subtour rows.
 
 use crate::cuts::Subtours;
 use crate::formulation::Walks;

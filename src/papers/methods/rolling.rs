@@ -36,7 +36,8 @@ pub(super) fn solve(run: &mut MethodRun) -> Result<(), String> {
 }
 
 fn solve_first_period(run: &mut MethodRun, rest: &Plant, loads: &Loads) -> Option<Vec<f64>> {
-    let (steps, states) = (2 * rest.periods.len(), loads.first_loads());
+    let steps = 2 * rest.periods.len();
+    let states = loads.first_loads();
     let mut relaxed = loads.model().clone();
     relax(&mut relaxed, |column| column.name.kind != "melts");
     let materials = match run.approach.search.unwrap_or(FirstStep::Tree) {

@@ -183,7 +183,8 @@ impl<'p> Walk<'_, 'p> {
     fn end_lot(&mut self) {
         let due = std::mem::take(&mut self.due);
         if let Some(item) = self.state.filter(|_| !at_most(due, 0.0, self.largest_min_lot)) {
-            let (due, least) = (Figure(due), Figure(self.line.items[item].min_lot));
+            let due = Figure(due);
+            let least = Figure(self.line.items[item].min_lot);
             self.broken(format_args!("a lot of {} ends {due} short of its minimum of {least}", self.name(item)));
         }
     }
@@ -193,7 +194,8 @@ impl<'p> Walk<'_, 'p> {
         if lots as f64 > line.max_lots[period] {
             self.broken(format_args!("lots started: {lots}, and at most {} may be", line.max_lots[period]));
         }
-        let (changeovers, fewest) = (self.visits.len().saturating_sub(1), line.min_changeovers[period]);
+        let changeovers = self.visits.len().saturating_sub(1);
+        let fewest = line.min_changeovers[period];
         if changeovers < fewest {
             self.broken(format_args!("changeovers: {changeovers}, and there must be at least {fewest}"));
         }

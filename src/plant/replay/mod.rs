@@ -226,7 +226,9 @@ impl Replayer<'_> {
 
     fn expect_within(&mut self, at: Place<'_>, what: &str, used: f64, limit: f64) {
         if !at_most(used, limit, 0.0) {
-            let (over, used, limit) = (Figure(used - limit), Figure(used), Figure(limit));
+            let over = Figure(used - limit);
+            let used = Figure(used);
+            let limit = Figure(limit);
             self.broken(at, format_args!("needs {used} of {what}, which is {over} more than the {limit} there is"));
         }
     }

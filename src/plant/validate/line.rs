@@ -140,7 +140,8 @@ impl Audit<'_> {
         let per_unit = self.products.get(made.name.as_str()).and_then(|product| product.material_per_unit);
         let (least, _) = made.lot_limits(line.tank.as_ref(), per_unit);
         if due > least {
-            let (due, least) = (Figure(due), Figure(least));
+            let due = Figure(due);
+            let least = Figure(least);
             self.found.add(place, format_args!("{due} is more than the whole minimum lot; give at most {least}"));
         }
     }

@@ -19,7 +19,15 @@ pub(crate) fn validate(instance: &Instance) -> Result<(), InputError> {
     let products = instance.products.iter().map(|product| (product.name.as_str(), product)).collect();
     let materials = instance.materials.iter().map(String::as_str).collect();
     let lines = instance.lines.iter().map(|line| line.name.as_str()).collect();
-    let mut audit = Audit { instance, products, materials, lines, steps: 0.0, found: InputError::default() };
+    let mut audit = Audit {
+        instance,
+        products,
+        materials,
+        lines,
+        steps: 0.0,
+        list_lengths: Vec::new(),
+        found: InputError::default(),
+    };
     audit.size();
     audit.top_level();
     for (at, product) in instance.products.iter().enumerate() {
@@ -34,6 +42,7 @@ pub(crate) fn validate(instance: &Instance) -> Result<(), InputError> {
     for (at, crew) in instance.crews.iter().enumerate() {
         audit.crew(&format!("crews[{at}]"), crew);
     }
+    audit.lengths();
     audit.found.or(())
 }
 
@@ -69,6 +78,8 @@ struct Audit<'a> {
     lines: FxHashSet<&'a str>,
     /// The loads and required changeovers so far.
     steps: f64,
+    /// The length of each list by period, with its place if that is not the number of periods.
+    list_lengths: Vec<(usize, Option<String>)>,
     found: InputError,
 }
 
@@ -217,15 +228,28 @@ impl Audit<'_> {
         match series {
             Some(Series::Constant(value)) => self.number(place, *value, kind),
             Some(Series::ByPeriod(values)) => {
-                if values.len() != periods {
-                    let remedy = "give one for each, or a single number for all";
-                    self.found.add(&place, format_args!("has {} values for {periods} periods; {remedy}", values.len()));
-                }
+                self.list_lengths.push((values.len(), (values.len() != periods).then(|| place.to_string())));
                 for (period, &value) in values.iter().enumerate() {
                     self.number(format_args!("{place}[{period}]"), value, kind);
                 }
             }
             None => {}
+        }
+    }
+
+    /// Where several lists by period all have the same wrong length, it is the number of periods that is at fault.
+    fn lengths(&mut self) {
+        let periods = self.instance.periods.count();
+        let lists = std::mem::take(&mut self.list_lengths);
+        if let [(length, Some(place)), _, ..] = &lists[..]
+            && lists.iter().all(|(other, _)| other == length)
+        {
+            let cause = format!("there are {periods}, but {place} and every other list by period has {length} values");
+            return self.found.add("periods", cause + "; make them agree");
+        }
+        for (length, place) in lists.into_iter().filter_map(|(length, place)| Some((length, place?))) {
+            let remedy = "give one for each, or a single number for all";
+            self.found.add(place, format_args!("has {length} values for {periods} periods; {remedy}"));
         }
     }
 
