@@ -100,7 +100,7 @@ fn fill_loads(pieces: &[Piece], order: &[usize], rooms: &[f64], effort: Effort, 
         let mut load = vec![0.0; pieces.len()];
         for (place, &at) in order.iter().enumerate() {
             load[at] = best[place];
-            left[place] = left[place] - best[place];
+            left[place] -= best[place];
         }
         loads.push(load);
     }

@@ -38,6 +38,8 @@ pub(crate) struct Stocks {
     pub(crate) stock: Vec<Vec<Col>>,
     pub(crate) backlog: Vec<Vec<Option<Col>>>,
     pub(crate) lost: Vec<Vec<Option<Col>>>,
+    /// How far the stock is under its safety target, for the periods in which that has a price.
+    pub(crate) under_target: Vec<Vec<Col>>,
     /// The positions of the balances among the rows.
     pub(crate) balances: Vec<Vec<usize>>,
     /// Those columns, and the ones that the rules of stock have added.
@@ -82,6 +84,7 @@ impl StockRows<'_> {
         self.stocks.backlog.push(Vec::new());
         self.stocks.lost.push(Vec::new());
         self.stocks.balances.push(Vec::new());
+        self.stocks.under_target.push(Vec::new());
         let mut carried = Linear::from(product.initial_stock / unit);
         // The stock if nothing were made, and if the most were.
         let mut lowest = product.initial_stock;

@@ -6,6 +6,8 @@
 //!
 //! Every rule that it leaves out only forbids plans or adds costs, so the bound holds under all of them.
 
+use std::borrow::Cow;
+
 use super::needs::Needs;
 use crate::plant::tolerance::BOUND_MARGIN;
 use crate::plant::{PeriodStart, Plant, Product, Setup};
@@ -21,20 +23,24 @@ struct Prices {
     unit: Vec<f64>,
 }
 
-pub(crate) fn wagner_whitin_bound(plant: &Plant) -> f64 {
+pub(crate) fn wagner_whitin_bound<'a>(plant: &'a Plant) -> f64 {
     let periods = plant.periods.len();
-    let needs = Needs::all(plant);
-    let holding = |(product, needs): (&Product, &Needs)| {
+    let restated = |(product, needs): (&'a Product, Needs)| match needs.with_safety_stock(product) {
+        Some((restated, needs)) => (Cow::Owned(restated), needs),
+        None => (Cow::Borrowed(product), needs),
+    };
+    let (products, needs): (Vec<_>, Vec<_>) = plant.products.iter().zip(Needs::all(plant)).map(restated).unzip();
+    let holding = |(product, needs): (&Cow<Product>, &Needs)| {
         needs.resting_stock.iter().zip(&product.holding_cost).map(|(stock, cost)| stock.max(0.0) * cost).sum::<f64>()
     };
-    let unavoidable: f64 = plant.products.iter().zip(&needs).map(holding).sum();
+    let unavoidable: f64 = products.iter().zip(&needs).map(holding).sum();
     let is_quick = periods <= LONGEST_HORIZON && needs.len() * periods * periods <= MOST_STEPS;
-    let making = if is_quick { least_cost_of_needs(plant, &needs) } else { 0.0 };
+    let making = if is_quick { least_cost_of_needs(plant, &products, &needs) } else { 0.0 };
     // That nothing can make some need is for the model to prove.
     if making.is_finite() { (unavoidable + making) * (1.0 - BOUND_MARGIN) } else { 0.0 }
 }
 
-fn least_cost_of_needs(plant: &Plant, needs: &[Needs]) -> f64 {
+fn least_cost_of_needs(plant: &Plant, products: &[Cow<Product>], needs: &[Needs]) -> f64 {
     let periods = plant.periods.len();
     let never = vec![f64::INFINITY; periods];
     let free = vec![0.0; periods];
@@ -66,7 +72,7 @@ fn least_cost_of_needs(plant: &Plant, needs: &[Needs]) -> f64 {
     for casting in plant.furnaces.iter().flat_map(|furnace| &furnace.castings) {
         prices[casting.product] = Prices { setup: free.clone(), unit: free.clone() };
     }
-    for ((product, needs), Prices { setup, unit }) in plant.products.iter().zip(needs).zip(&prices) {
+    for ((product, needs), Prices { setup, unit }) in products.iter().zip(needs).zip(&prices) {
         let without_setups = alone(product, needs, &free, unit);
         let one_setup = setup.iter().copied().fold(f64::INFINITY, f64::min);
         each_period += alone(product, needs, setup, unit);

@@ -140,7 +140,7 @@ impl Annealing {
         self.length = (FIRST_CYCLE * chain.visits() * GROWTH.powi(self.cycles.min(40))) as u64 + REVIEWS;
         self.temperature = hottest * lot;
         self.cooling = (COLDEST / hottest).powf(1.0 / self.length as f64);
-        self.cycles = self.cycles + 1;
+        self.cycles += 1;
         self.moves = 0;
     }
 
@@ -188,8 +188,8 @@ impl Heuristic<Walks> for Annealing {
                 self.begin_cycle(&mut chain, context);
             }
             chain.step(context, self.temperature);
-            self.moves = self.moves + 1;
-            self.temperature = self.temperature * self.cooling;
+            self.moves += 1;
+            self.temperature *= self.cooling;
             if self.moves.is_multiple_of(self.length / REVIEWS) {
                 self.review_penalty_weight(&mut chain, context);
             }

@@ -183,9 +183,9 @@ fn count_lots(point: &Point<Walks>, walk: Walk, nodes: Vec<usize>, threshold: f6
         if room == 0 || loads.is_none() && lacking[visit.node] < threshold {
             break;
         }
-        visit.lots = visit.lots + 1;
-        lacking[visit.node] = lacking[visit.node] - 1.0;
-        room = room - 1;
+        visit.lots += 1;
+        lacking[visit.node] -= 1.0;
+        room -= 1;
     }
     visits
 }

@@ -21,7 +21,7 @@ pub(crate) mod min_lot;
 mod min_lot_after;
 pub(crate) mod repeats;
 mod rows;
-mod safety_stock;
+pub(super) mod safety_stock;
 mod setups_span;
 mod shelf_life;
 mod start_setup;

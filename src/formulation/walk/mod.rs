@@ -189,7 +189,8 @@ impl Walks {
         let totals =
             if shape.totals { Totals::add(&mut model, &networks, &sources, budget)? } else { Totals::default() };
         let windows = shape.shares.then(|| Windows::for_size(&sources));
-        let add_shares = |id| Shares::add(&mut model, id, &needs[id], &sources[id], &stocks, windows, budget);
+        let add_shares =
+            |id| Shares::add(&mut model, id, (&plant.products[id], &needs[id]), &sources[id], &stocks, windows, budget);
         let shares: Vec<Shares> = ProductId::all(needs.len()).map(add_shares).collect::<Result<_, _>>()?;
         for (product, (shares, sources)) in shares.iter().zip(&sources).enumerate() {
             shares.require_first_visit(&mut model, product, sources, &networks);
@@ -304,9 +305,7 @@ impl Formulation for Walks {
         let replayed = Replayed::new(plant, &self.needs, plan);
         self.rule_columns.encode(&self.model, &replayed, &mut values);
         self.stocks.columns.encode(&self.model, &replayed, &mut values);
-        for ((shares, needs), sources) in self.shares.iter().zip(&self.needs).zip(&self.sources) {
-            shares.encode(needs, sources, &mut values);
-        }
+        self.shares.iter().zip(&self.sources).for_each(|(shares, sources)| shares.encode(sources, &mut values));
         values
     }
 

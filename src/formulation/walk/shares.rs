@@ -3,13 +3,15 @@
 //!
 //! Any plan has shares that satisfy these rows: let what is made first meet what is needed first. On long horizons only
 //! the sources near a need have shares of their own; the rest is one share made earlier and one made later.
+//!
+//! Where a safety stock is worth keeping, the needs include it, and a share that is late is paid for as being under it.
 
 use lotcut_lp::Col;
 
 use super::{Network, Source};
 use crate::formulation::{Budget, Needs, Stocks, Stopped};
-use crate::plant::ProductId;
 use crate::plant::tolerance::USED_UP;
+use crate::plant::{Product, ProductId};
 use crate::tree::{Column, Linear, Model, Name, Presence};
 
 /// About the most shares that a model holds.
@@ -50,6 +52,8 @@ pub(crate) struct Need {
     due: usize,
     /// In the product's unit.
     size: f64,
+    /// Whether it is lost if it is not met on time, so that later output goes to later needs.
+    expires: bool,
     /// Sorted by period and source.
     pub(crate) shares: Vec<Share>,
     /// The periods that have shares of their own.
@@ -68,12 +72,22 @@ impl Shares {
     pub(crate) fn add(
         model: &mut Model,
         id: ProductId,
-        needs: &Needs,
+        (product, needs): (&Product, &Needs),
         sources: &[Vec<Source>],
         stocks: &Stocks,
         windows: Option<Windows>,
         budget: &Budget,
     ) -> Result<Self, Stopped> {
+        let with_safety_stock = needs.with_safety_stock(product).map(|(_, needs)| needs);
+        let needs = with_safety_stock.as_ref().unwrap_or(needs);
+        // What is late at a period's end, and the stock that is left if that is made up.
+        let balance = |period: usize| match with_safety_stock {
+            Some(_) => {
+                let under = stocks.under_target[id][period];
+                (Some(under), Linear::from(stocks.stock[id][period]) - stocks.backlog[id][period] + under)
+            }
+            None => (stocks.short(id, period), stocks.stock[id][period].into()),
+        };
         let mut shares = Self::default();
         for due in (0..sources.len()).filter(|&due| needs.due[due] > 0.0) {
             let may_stay_unmet = needs.may_be_late || stocks.lost[id][due].is_some();
@@ -95,12 +109,13 @@ impl Shares {
                 crossing.chain(if is_due { need.later } else { need.earlier }).for_each(|col| sum.push(col, need.size));
             }
             let at = [id.index(), period];
+            let (short, held) = balance(period);
             if !late.terms.is_empty() {
-                model.add_row(Name::new("late_shares", &at), late.at_most(stocks.short(id, period)));
+                model.add_row(Name::new("late_shares", &at), late.at_most(short));
             }
             // Where every period has its own shares, the stock balance implies this row.
             if (has_earlier || has_later) && !early.terms.is_empty() {
-                let row = (early + needs.resting_stock[period] / needs.unit).at_most(stocks.stock[id][period]);
+                let row = (early + needs.resting_stock[period] / needs.unit).at_most(held);
                 model.add_row_with(
                     if has_earlier { Presence::Initial } else { Presence::Deferred },
                     Name::new("early_shares", &at),
@@ -185,24 +200,22 @@ impl Shares {
     }
 
     /// Fills in the shares from the amounts in `values`, first in, first out.
-    pub(crate) fn encode(&self, needs: &Needs, sources: &[Vec<Source>], values: &mut [f64]) {
+    pub(crate) fn encode(&self, sources: &[Vec<Source>], values: &mut [f64]) {
         let made = sources.iter().enumerate().flat_map(|(period, all)| {
             all.iter().enumerate().map(move |(place, source)| (period, place, source.amount))
         });
         let mut made: Vec<_> = made.map(|(period, place, col)| (period, place, values[col])).rev().collect();
         for need in &self.0 {
             let mut lacking = need.size;
-            // What is made after a need is due does not meet it, unless it may be late.
-            let is_in_time =
-                |made: &&mut (usize, usize, f64)| needs.may_be_late || !needs.may_be_short || made.0 <= need.due;
+            let is_in_time = |made: &&mut (usize, usize, f64)| !need.expires || made.0 <= need.due;
             while let Some((period, place, left)) = made.last_mut().filter(is_in_time).filter(|_| lacking > 0.0) {
                 let taken = lacking.min(*left);
                 let own = need.share(*period, *place);
                 let col = own.or(if *period < need.due { need.earlier } else { need.later });
                 col.iter().for_each(|&col| values[col] += taken / need.size);
-                lacking = lacking - taken;
-                *left = *left - taken;
-                if *left <= USED_UP * needs.due[need.due] / needs.unit {
+                lacking -= taken;
+                *left -= taken;
+                if *left <= USED_UP * need.size {
                     made.pop();
                 }
             }
@@ -253,6 +266,14 @@ impl Need {
         let later = rest("share_later", may_stay_unmet);
         let all = shares.iter().map(|share| share.col).sum::<Linear>() + earlier + later;
         model.add_row(Name::new("need", &[id.index(), due]), all.equals(1.0));
-        Self { due, size: needs.due[due] / needs.unit, shares, near, earlier, later }
+        Self {
+            due,
+            expires: needs.may_be_short && !needs.may_be_late,
+            size: needs.due[due] / needs.unit,
+            shares,
+            near,
+            earlier,
+            later,
+        }
     }
 }

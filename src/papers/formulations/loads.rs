@@ -105,7 +105,8 @@ impl Loads {
                 .for_each(|column| column.kind = Kind::Continuous);
         }
         let windows = Some(Windows { before: periods, after: periods });
-        let add_shares = |id| Shares::add(&mut model, id, &needs[id], &sources[id], &stocks, windows, budget);
+        let add_shares =
+            |id| Shares::add(&mut model, id, (&plant.products[id], &needs[id]), &sources[id], &stocks, windows, budget);
         let shares =
             ProductId::all(if form.shares { needs.len() } else { 0 }).map(add_shares).collect::<Result<_, _>>()?;
         Ok(Self { plant: plant.clone(), needs, model, melts, sources, stocks, shares })
@@ -274,9 +275,7 @@ impl Formulation for Loads {
             }
         }
         self.stocks.columns.encode(&self.model, &Replayed::new(&self.plant, &self.needs, plan), &mut values);
-        for ((shares, needs), sources) in self.shares.iter().zip(&self.needs).zip(&self.sources) {
-            shares.encode(needs, sources, &mut values);
-        }
+        self.shares.iter().zip(&self.sources).for_each(|(shares, sources)| shares.encode(sources, &mut values));
         values
     }
 

@@ -167,7 +167,7 @@ impl Cooling {
             self.patience = self.patience.min(Self::PATIENCE_AFTER_ACCEPTING);
         }
         if self.patience == 0 {
-            self.temperature = 0.95 * self.temperature;
+            self.temperature *= 0.95;
             self.patience = Self::PATIENCE;
         }
     }
