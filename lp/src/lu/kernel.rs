@@ -5,7 +5,7 @@ use super::markowitz::SMALLEST_PIVOT;
 use super::{Factors, TINY};
 use crate::sparse::{Entry, Packed};
 
-/// Looking at more rows and columns finds little sparser pivots.
+/// The rows and columns that the search for a pivot looks at. Looking at more finds hardly sparser ones.
 const SEARCH_LENGTH: usize = 4;
 /// Past this share of nonzeros, dense loops are faster than sparse ones.
 const DENSE_SHARE: f64 = 0.3;

@@ -18,7 +18,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use crate::sparse::{Entry, Packed};
 use triangle::{TINY, Triangle, Vector};
 
-/// Errors grow with each update, whatever the cost of factoring afresh.
+/// The most updates between two factorisations. Errors grow with each, however dear factoring afresh may be.
 const MAX_UPDATES: usize = 300;
 /// A right-hand side with more than one entry for this many slots is dense from the start.
 const DENSE: usize = 12;
@@ -61,7 +61,7 @@ impl Clone for Factors {
         copy
     }
 
-    /// Two that differ only by updates, as a checkpoint and its solver mostly do, copy only those.
+    /// Copies only the updates if both come from the same factorisation, as a checkpoint's and its solver's mostly do.
     fn clone_from(&mut self, source: &Self) {
         if self.build == source.build {
             let shared = self.retired.iter().zip(&source.retired).take_while(|(own, other)| own == other).count();
@@ -135,7 +135,8 @@ impl Factors {
         self.updates() >= MAX_UPDATES || self.drag > self.build_work
     }
 
-    /// Whether they would wear out in many of the solves that start from them, each time in vain.
+    /// Whether they are about halfway there. A checkpoint is then factored first, since each solve that is restored from it
+    /// would otherwise have to factor for itself.
     pub(crate) fn is_half_worn(&self) -> bool {
         2 * self.updates() >= MAX_UPDATES || 3 * self.drag > self.build_work
     }

@@ -11,7 +11,7 @@ use crate::sparse::{Bits, Entry, Packed, clone_in_place};
 pub(super) const TINY: f64 = 1e-14;
 /// A solve turns dense after one visit for this many entries and slots of the factor.
 const VISIT_COST: usize = 64;
-/// With longer vectors than this on average, skipping those of the zeros beats the stream.
+/// If the vectors are longer than this on average, a dense solve skips those of zero values instead of streaming all.
 const LONG: usize = 10;
 
 /// The vector being solved for, by slots. It is zero between solves.
@@ -19,7 +19,7 @@ const LONG: usize = 10;
 pub(super) struct Vector {
     /// As long as a power of two, so that masking an index proves it in range.
     pub(super) values: Vec<f64>,
-    /// Meaningless while it is dense.
+    /// The slots that may be nonzero. Not kept up once the vector is dense.
     pub(super) live: Bits,
     pub(super) dense: bool,
     pub(super) work: u64,
@@ -116,7 +116,7 @@ impl Triangle {
         }
     }
 
-    /// Keeps a slot from passing anything on.
+    /// Zeroes a retired slot's vector, so that its value reaches no other slot.
     pub(super) fn retire(&mut self, slot: usize) {
         if slot < self.vectors.len() {
             let range = self.vectors.range(slot);

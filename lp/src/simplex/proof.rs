@@ -79,12 +79,35 @@ impl Simplex {
         self.lagrangian(true, 2.0 * DUAL_TOLERANCE)
     }
 
+    /// The bound of the multipliers in the scratch, shrunk towards zero until no unbounded column has a reduced cost of
+    /// the wrong sign. A solve that is cut short leaves such signs, as its costs are perturbed. Shrinking by a share `s`
+    /// turns a reduced cost `d` into `(1 - s) d + s c`, so it works wherever the cost `c` has the right sign.
+    fn bound_by_shrunk_duals(&mut self) -> f64 {
+        let mut share = 0.0f64;
+        for (column, &reduced) in self.scratch.reduced_costs.iter().enumerate() {
+            let bound = if reduced > 0.0 { self.state.lower[column] } else { self.state.upper[column] };
+            if bound.is_infinite() && reduced.abs() > DUAL_TOLERANCE {
+                share = share.max(if reduced * self.cost[column] <= 0.0 {
+                    reduced / (reduced - self.cost[column])
+                } else {
+                    1.0
+                });
+            }
+        }
+        self.scratch.rhs.iter_mut().for_each(|multiplier| multiplier.value *= 1.0 - share);
+        self.lagrangian(true, 2.0 * DUAL_TOLERANCE)
+    }
+
     /// A lower bound on the optimum, computed from the current duals and the problem's own rows.
     ///
     /// It holds however the last solve ended, and is minus infinity if the duals prove nothing. `reduced_costs` is
     /// filled with those of the same proof: moving a column off its better bound raises the bound at that rate.
     pub fn proven_bound(&mut self, reduced_costs: &mut Vec<f64>) -> f64 {
-        let bound = self.offset + self.scaled_bound() / self.cost_scale;
+        let mut scaled_bound = self.scaled_bound();
+        if scaled_bound == f64::NEG_INFINITY {
+            scaled_bound = self.bound_by_shrunk_duals();
+        }
+        let bound = self.offset + scaled_bound / self.cost_scale;
         let scaled = self.scratch.reduced_costs.iter().zip(&self.column_scale);
         let unit = self.cost_scale;
         reduced_costs.clear();

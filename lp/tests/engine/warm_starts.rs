@@ -145,3 +145,30 @@ fn tableau_multipliers_isolate_their_column_among_the_basic_ones() {
         }
     }
 }
+
+#[test]
+fn a_solve_that_is_cut_short_proves_a_rising_bound_without_upper_bounds() {
+    let size = 200;
+    let mut matrix = lotcut_lp::sprs::TriMat::new((size, size));
+    for row in 0..size {
+        matrix.add_triplet(row, row, 2.0);
+        matrix.add_triplet(row, (row + 7) % size, 1.0);
+    }
+    let mut lp = Simplex::new(&lotcut_lp::Problem {
+        offset: 0.0,
+        cost: (0..size).map(|column| (3 + column % 3) as f64).collect(),
+        lower: vec![0.0; size],
+        upper: vec![f64::INFINITY; size],
+        row_lower: (0..size).map(|row| (5 + row % 4) as f64).collect(),
+        row_upper: vec![f64::INFINITY; size],
+        matrix: matrix.to_csc(),
+    });
+    let mut limits = Limits::default();
+    limits.iterations = 30;
+    let mut bounds = vec![0.0];
+    while lp.solve(&limits) == Status::Limit {
+        bounds.push(lp.proven_bound(&mut Vec::new()));
+    }
+    bounds.push(lp.objective());
+    assert!(bounds.len() > 4 && bounds.is_sorted_by(|earlier, later| earlier < later), "{bounds:?}");
+}
