@@ -15,6 +15,7 @@
 //!
 //! [`PlanFile`] reads and writes plans, [`plugin`] adds to the tree, and [`solve_program`] solves an [`mps`] file.
 
+mod chart;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
@@ -25,6 +26,7 @@ mod formulation;
 pub mod generate;
 mod heuristics;
 mod method;
+mod outcome;
 mod papers;
 mod plant;
 #[cfg(feature = "cli")]

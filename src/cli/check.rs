@@ -2,28 +2,30 @@
 
 use std::path::PathBuf;
 
-use super::{Outcome, output, printed, store};
+use super::{Outcome, output, overview, printed, store};
 use crate::PlanFile;
 use crate::plant::Figure;
 
-/// Price a plan and list every rule that it breaks
+/// Say how an instance was understood, or price a plan and list every rule that it breaks
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  lotcut check plant.xlsx my-plan.xlsx")]
+#[command(after_help = "Examples:\n  lotcut check plant.xlsx\n  lotcut check plant.xlsx my-plan.xlsx")]
 pub(super) struct Args {
-    /// The plant: a JSON file, an .xlsx workbook or a folder of CSV files
+    /// The plant: a JSON file, a workbook or a folder of CSV files
     instance: PathBuf,
     /// The plan: .json, .xlsx or .csv
-    plan: PathBuf,
+    plan: Option<PathBuf>,
     /// Print the result as JSON
     #[arg(long)]
     json: bool,
 }
 
 pub(super) fn run(args: &Args) -> Outcome {
+    let Some(plan) = &args.plan else { return overview::run(&args.instance, args.json) };
     let plant = store::instance(&args.instance)?.resolve()?;
-    let file = PlanFile::load(&args.plan, &plant)?;
-    let (_, replay) = file.check(&plant);
-    let (cost, broken) = (replay.costs.total(), replay.violations.iter().map(ToString::to_string));
+    let file = PlanFile::load(plan, &plant)?;
+    let (plan, replay) = file.check(&plant);
+    let cost = replay.costs.total();
+    let broken = replay.violations.iter().map(ToString::to_string);
     if args.json {
         let costs: serde_json::Map<_, _> =
             replay.costs.by_kind().map(|(kind, cost)| (kind.into(), cost.into())).collect();
@@ -37,7 +39,7 @@ pub(super) fn run(args: &Args) -> Outcome {
         if let Some(stated) = file.objective.filter(|_| !file.costs(cost)) {
             text += &format!("The file says {}, so the plan or the plant has changed since.\n", Figure(stated));
         }
-        output::print(text + &printed::costs(&replay))?;
+        output::print(text + &printed::findings(&plant, &plan, &replay) + &printed::costs(&replay))?;
     }
     Ok(replay.is_valid())
 }

@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use super::Outcome;
-use super::store::{self, InstanceOutput};
+use super::store::{InstanceOutput, Source};
+use crate::Tables;
 
 /// Write an instance as JSON, as a workbook or as CSV files
 #[derive(clap::Args)]
@@ -11,13 +12,15 @@ use super::store::{self, InstanceOutput};
   lotcut convert plant.json --output plant.xlsx
   lotcut convert plant.xlsx --output plant-tables")]
 pub(super) struct Args {
-    /// The plant: a JSON file, an .xlsx workbook or a folder of CSV files
+    /// The plant: a JSON file, a workbook or a folder of CSV files
     file: PathBuf,
     #[command(flatten)]
     to: InstanceOutput,
 }
 
 pub(super) fn run(args: &Args) -> Outcome {
-    args.to.write(&store::instance(&args.file)?, &[&args.file])?;
+    let Source { instance, tables, .. } = Source::load(&args.file)?;
+    let copy = || Ok(tables.map_or_else(|| Tables::of_instance(&instance), |tables| tables.portable())?);
+    args.to.write(&instance, &[&args.file], copy)?;
     Ok(true)
 }

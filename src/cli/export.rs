@@ -31,7 +31,8 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args) -> Outcome {
-    let (plant, destination) = (Plant::load(&args.instance)?, Destination::new(&args.output, &[&args.instance])?);
+    let plant = Plant::load(&args.instance)?;
+    let destination = Destination::new(&args.output, &[&args.instance])?;
     let export =
         Export::new(&plant, &Settings { approach: args.approach.clone(), ..Settings::default() }, args.root_cuts)?;
     if args.output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz")) {

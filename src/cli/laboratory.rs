@@ -40,7 +40,8 @@ impl ControlArgs {
 pub(super) fn list_controls(args: &ControlArgs) -> Outcome {
     let mut any = Instance::new(Periods::Count(1), vec![Product::new("any")]);
     any.lines.push(Line::new("any", 1.0, vec![LineProduct::new("any", 1.0)]));
-    let (plant, settings) = (any.resolve()?, Settings { controls: args.controls()?, ..Settings::default() });
+    let plant = any.resolve()?;
+    let settings = Settings { controls: args.controls()?, ..Settings::default() };
     let mut text = String::new();
     for (name, value, meaning) in Solver::new(&plant, settings).controls()? {
         writeln!(text, "{name:21} {value:12} {meaning}")?;
@@ -88,7 +89,11 @@ impl Laboratory {
     ) -> Result<(Solver<'a>, TraceResult), Failure> {
         let mut result = TraceResult::default();
         if let Some(path) = &self.check_against {
-            solver = solver.check_against(PlanFile::load(path, plant)?.fit(plant));
+            solver = solver.check_against(
+                PlanFile::load(path, plant)?
+                    .fit_exactly(plant, plant.periods.len())
+                    .map_err(|error| error.in_file(path))?,
+            );
         }
         if let Some(path) = &self.trace {
             let inputs = [&self.check_against, &self.controls.settings].into_iter().flatten().map(PathBuf::as_path);

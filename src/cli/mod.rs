@@ -10,6 +10,7 @@ mod limits;
 mod mps;
 mod new;
 mod output;
+mod overview;
 mod plot;
 mod printed;
 mod progress;

@@ -28,7 +28,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args) -> Outcome {
-    let tables = Tables::from_csv(EXAMPLE)?.with_plain_numbers();
+    let tables = Tables::from_csv(EXAMPLE)?.portable()?;
     store::write_instance(&args.file, args.force, &[], &tables.instance()?.0, || Ok(tables))?;
     let file = args.file.display();
     output::print(format_args!("Wrote {file}. Edit it, then run: lotcut solve {file} --report plan.html\n"))?;

@@ -23,6 +23,15 @@ pub(super) fn note(text: impl Display) {
     let _ = io::stderr().write_all(format!("{text}\n").as_bytes());
 }
 
+/// Shows notes on a file, up to as many as anyone would read.
+pub(super) fn notes_on(path: &Path, notes: &[impl Display]) {
+    const MOST: usize = 30;
+    notes.iter().take(MOST).for_each(|text| note(format_args!("note: {}: {text}", path.display())));
+    if notes.len() > MOST {
+        note(format_args!("note: {}: and {} more", path.display(), notes.len() - MOST));
+    }
+}
+
 /// A file that a command will write.
 pub(super) struct Destination {
     path: PathBuf,

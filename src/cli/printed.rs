@@ -1,6 +1,8 @@
 //! Plans as text for a person.
 
-use crate::plant::{Figure, Load, Plan, Plant, Replay, Run, Status};
+use crate::outcome::{self, Brief};
+use crate::plant::tolerance::CHECK;
+use crate::plant::{Load, Plan, Plant, Replay, Run, Status};
 use crate::{PlanFile, Remedy};
 
 /// The status, with the cost, bound and gap where there are any.
@@ -19,8 +21,8 @@ pub(super) fn verdict(plant: &Plant, file: &PlanFile) -> String {
         .frozen_periods
         .map(|count| format!("the first {count} of the periods; the status and bound hold under this freeze"));
     let rows = [
-        ("cost", file.objective.map(|cost| Figure(cost).to_string())),
-        ("bound", file.bound.map(|bound| Figure(bound).to_string())),
+        ("cost", file.objective.map(|cost| Brief(cost).to_string())),
+        ("bound", file.bound.map(|bound| Brief(bound).to_string())),
         ("gap", file.gap.map(|gap| format!("{:.2}%", 100.0 * gap))),
         ("frozen", frozen),
         ("method", file.account.as_ref().map(ToString::to_string)),
@@ -47,27 +49,36 @@ pub(super) fn remedies(remedies: &[Remedy]) -> String {
 
 pub(super) fn costs(replay: &Replay) -> String {
     let rows = replay.costs.by_kind().filter(|&(_, cost)| cost != 0.0).chain([("total", replay.costs.total())]);
-    rows.fold("\nCosts\n".to_owned(), |text, (kind, cost)| text + &format!("  {kind:<11}{:>12}\n", Figure(cost)))
+    rows.fold("\nCosts\n".to_owned(), |text, (kind, cost)| text + &format!("  {kind:<13}{:>10}\n", Brief(cost)))
 }
 
-/// The costs, then each line's sequences and each furnace's loads by period.
+/// What is late or lost, and the bottleneck.
+pub(super) fn findings(plant: &Plant, plan: &Plan, replay: &Replay) -> String {
+    outcome::findings(plant, plan, replay).iter().fold("\n".to_owned(), |text, found| text + &found.text + "\n")
+}
+
+/// The findings and the costs, then each line's sequences and each furnace's loads by period.
 pub(super) fn plan(plant: &Plant, plan: &Plan) -> String {
     let replay = plant.replay(plan);
-    let mut text = costs(&replay);
+    let mut text = findings(plant, plan, &replay) + &costs(&replay);
     for ((line, schedule), periods) in plant.lines.iter().zip(&plan.lines).zip(&replay.lines) {
         let name = |item: usize| &plant.products[line.items[item].product].name;
         let start = schedule.start.map(|item| format!(", set for {} at the start", name(item)));
         text += &format!("\nLine {}{}\n", line.name, start.unwrap_or_default());
         for (period, (runs, time)) in schedule.periods.iter().zip(periods).enumerate() {
-            let (used, capacity) = (Figure(time.used), Figure(line.capacity[period]));
-            let overtime =
-                if time.overtime > 1e-7 { format!(", overtime {}", Figure(time.overtime)) } else { String::new() };
+            let used = Brief(time.used);
+            let capacity = Brief(line.capacity[period]);
+            let overtime = if time.overtime > CHECK * line.capacity[period].max(1.0) {
+                format!(", overtime {}", Brief(time.overtime))
+            } else {
+                String::new()
+            };
             text += &format!("  Period {}: time {used} of {capacity}{overtime}\n", plant.periods[period]);
             let run = |run: &Run| {
                 format!(
                     "{} × {}{}",
                     name(run.item),
-                    Figure(run.quantity),
+                    Brief(run.quantity),
                     if run.continued { " (continued)" } else { "" }
                 )
             };
@@ -81,7 +92,7 @@ pub(super) fn plan(plant: &Plant, plan: &Plan) -> String {
             for (number, (Load { material, quantities }, load)) in loads.iter().zip(uses).enumerate() {
                 let full = 100.0 * load.used / furnace.load_capacity.max(f64::MIN_POSITIVE);
                 let cast =
-                    quantities.iter().map(|&(id, made)| format!("{} × {}", plant.products[id].name, Figure(made)));
+                    quantities.iter().map(|&(id, made)| format!("{} × {}", plant.products[id].name, Brief(made)));
                 let head = format!("{:>2}. {} {full:3.0}% full:", number + 1, plant.materials[*material]);
                 text += &format!("    {head} {}", wrapped(cast, ",", "nothing").trim_start());
             }
@@ -93,7 +104,8 @@ pub(super) fn plan(plant: &Plant, plan: &Plan) -> String {
 /// The `steps` on indented lines that fit a terminal.
 fn wrapped(steps: impl Iterator<Item = String>, separator: &str, none: &str) -> String {
     const WIDTH: usize = 76;
-    let (mut text, mut column) = (String::new(), 0);
+    let mut text = String::new();
+    let mut column = 0;
     for step in steps {
         let width = step.chars().count() + separator.chars().count() + 1;
         if column > 0 {

@@ -2,17 +2,17 @@
 
 use std::path::PathBuf;
 
-use super::Outcome;
-use super::store::{self, InstanceOutput};
-use crate::PlanFile;
+use super::store::{InstanceOutput, Source};
+use super::{Outcome, output};
+use crate::{InputError, PlanFile, Tables};
 
 /// Move an instance on, with the stocks, setups and running lots that a plan leaves
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  lotcut roll plant.xlsx plan.xlsx --append W5 --output next.xlsx")]
 pub(super) struct Args {
-    /// The plant: a JSON file, an .xlsx workbook or a folder of CSV files
+    /// The plant: a JSON file, a workbook or a folder of CSV files
     instance: PathBuf,
-    /// The plan that was carried out: .json, .xlsx or .csv
+    /// The plan, corrected to what was really made: .json, .xlsx or .csv
     plan: PathBuf,
     /// The periods that are done
     #[arg(long, value_name = "N", default_value_t = 1)]
@@ -25,11 +25,32 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args) -> Outcome {
-    let mut instance = store::instance(&args.instance)?;
-    args.append.iter().for_each(|name| instance.append_period(name));
-    let plant = instance.resolve().map_err(|error| format!("--append: {error}"))?;
-    let plan = PlanFile::load(&args.plan, &plant)?.fit(&plant);
-    let rolled = instance.rolled(&plan, args.periods).map_err(|error| error.in_file(&args.plan))?;
-    args.to.write(&rolled, &[&args.instance, &args.plan])?;
+    let Source { mut instance, mut tables, .. } = Source::load(&args.instance)?;
+    for name in &args.append {
+        instance.append_period(name);
+        instance.resolve().map_err(|error| format!("--append: {error}"))?;
+        // A list of orders may have some for the new period already, so the tables are read again.
+        if let Some(tables) = &mut tables {
+            *tables = tables.with_period(name)?;
+            instance = tables.instance().map_err(|error| format!("--append: {error}"))?.0.named_after(&args.instance);
+        }
+    }
+    let plant = instance.resolve()?;
+    let in_plan = |error: InputError| error.in_file(&args.plan);
+    let plan = PlanFile::load(&args.plan, &plant)?.fit_exactly(&plant, args.periods).map_err(in_plan)?;
+    let (rolled, notes) = instance.rolled_as_made(&plan, args.periods).map_err(in_plan)?;
+    output::notes_on(&args.plan, &notes);
+    let rolled_tables = || match tables.map(|tables| tables.rolled(&rolled)) {
+        Some(Ok(tables)) => Ok(tables),
+        changed => {
+            if changed.is_some() {
+                output::note(
+                    "note: the tables could not be moved on as they are, so they are written afresh, with matrices and no remarks",
+                );
+            }
+            Ok(Tables::of_instance(&rolled)?)
+        }
+    };
+    args.to.write(&rolled, &[&args.instance, &args.plan], rolled_tables)?;
     Ok(true)
 }

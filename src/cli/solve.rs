@@ -9,8 +9,8 @@ use super::limits::{self, Limits};
 use super::output;
 use super::progress::Meter;
 use super::store::{self, PlanDestination};
-use super::{Outcome, printed, watchdog};
-use crate::{Freeze, PlanFile, Progress, Solution, Solver, Status};
+use super::{Failure, Outcome, printed, watchdog};
+use crate::{Freeze, Plan, PlanFile, Plant, Progress, Solution, Solver, Status};
 
 /// Whoever is told that there is no plan will wait this long to hear why.
 const DIAGNOSIS_TIME: Duration = Duration::from_secs(20);
@@ -24,7 +24,7 @@ const DIAGNOSIS_TIME: Duration = Duration::from_secs(20);
 
 Ctrl-C stops the search and gives the best plan so far.")]
 pub(super) struct Args {
-    /// The plant: a JSON file, an .xlsx workbook or a folder of CSV files
+    /// The plant: a JSON file, a workbook or a folder of CSV files
     instance: PathBuf,
     /// Print the plan as JSON, and nothing else
     #[arg(long)]
@@ -54,14 +54,13 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args, began: Instant) -> Outcome {
     let stop = limits::stop_on_signal()?;
-    let instance = store::instance(&args.instance)?;
+    let store::Source { instance, families, .. } = store::Source::load(&args.instance)?;
     let plant = instance.resolve()?;
     let mut used: Vec<&Path> = [&args.instance].into_iter().chain(&args.start).map(PathBuf::as_path).collect();
     let plan_file = args.plan.as_ref().map(|path| PlanDestination::new(path, &used)).transpose()?;
     used.extend(args.plan.as_deref());
     let report = args.report.as_ref().map(|path| store::report_destination(path, &used)).transpose()?;
-    let earlier =
-        args.start.as_ref().map(|path| PlanFile::load(path, &plant)).transpose()?.map(|file| file.fit(&plant));
+    let earlier = args.start.as_ref().map(|path| earlier_plan(path, &plant, args.freeze)).transpose()?;
     let freeze = earlier
         .as_ref()
         .filter(|_| args.freeze > 0)
@@ -113,7 +112,7 @@ pub(super) fn run(args: &Args, began: Instant) -> Outcome {
         // One that fails must not keep the plan from the others.
         let saved = plan_file.as_ref().map_or(Ok(()), |destination| destination.write(&plant, &file));
         let page = report.as_ref().filter(|_| solution.plan.is_some());
-        let reported = page.map_or(Ok(()), |page| page.write(file.report(&plant)));
+        let reported = page.map_or(Ok(()), |page| page.write(file.report_by_family(&plant, &families)));
         let statistics = args.laboratory.statistics.then_some(&solution.statistics);
         file.statistics = statistics.cloned();
         let statistics = statistics.map(laboratory::table).unwrap_or_default();
@@ -128,4 +127,23 @@ pub(super) fn run(args: &Args, began: Instant) -> Outcome {
     let solution = watchdog::guard(deadline, &stop, || conclude(checkpoint.solution()), || solver.solve())?;
     let found = conclude(solution)?;
     traced.check().map(|()| found)
+}
+
+/// The plan to start from. With periods `frozen` it must be one of this plant. A mere hint may have lost its fit.
+fn earlier_plan(path: &Path, plant: &Plant, frozen: usize) -> Result<Plan, Failure> {
+    let file = PlanFile::load(path, plant)?;
+    if frozen > 0 {
+        return Ok(file.fit_exactly(plant, frozen).map_err(|error| error.in_file(path))?);
+    }
+    let dropped = file.unknown_to(plant).into_iter().map(|fault| {
+        let cause = fault.cause.rsplit_once("; ").map_or(fault.cause.as_str(), |(cause, _)| cause);
+        let by_position = fault.place.starts_with("period_names") && !file.period_names.contains(&plant.periods[0]);
+        format!(
+            "{}: {cause}, so {}",
+            fault.place,
+            if by_position { "the periods were matched by position" } else { "that part of the start was dropped" }
+        )
+    });
+    output::notes_on(path, &dropped.collect::<Vec<_>>());
+    Ok(file.fit(plant))
 }

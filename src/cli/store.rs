@@ -8,11 +8,43 @@ use super::output::{self, Destination};
 use crate::files::Form;
 use crate::{Instance, PlanFile, Plant, Tables};
 
+/// An instance, with what its tables say beyond it.
+pub(super) struct Source {
+    pub(super) instance: Instance,
+    /// `None` for a file that is no workbook or folder of tables.
+    pub(super) tables: Option<Tables>,
+    pub(super) families: Vec<Option<String>>,
+    pub(super) notes: Vec<String>,
+}
+
+impl Source {
+    /// Reads an instance, and shows the notes on it.
+    pub(super) fn load(path: &Path) -> Result<Self, Failure> {
+        let source = Self::load_quietly(path)?;
+        output::notes_on(path, &source.notes);
+        Ok(source)
+    }
+
+    pub(super) fn load_quietly(path: &Path) -> Result<Self, Failure> {
+        if !matches!(Form::of(path), Some(Form::Workbook | Form::Folder)) {
+            let (instance, notes) = Instance::load_with_notes(path)?;
+            return Ok(Self { instance, tables: None, families: Vec::new(), notes });
+        }
+        let tables = Tables::load(path).map_err(|error| error.in_file(path))?;
+        let reading = tables.read().map_err(|error| error.in_file(path))?;
+        let instance = reading.instance.named_after(path);
+        Ok(Self {
+            tables: Some(tables.named(instance.name.as_ref())),
+            instance,
+            families: reading.families,
+            notes: reading.notes,
+        })
+    }
+}
+
 /// Reads an instance, and shows the notes on it.
 pub(super) fn instance(path: &Path) -> Result<Instance, Failure> {
-    let (instance, notes) = Instance::load_with_notes(path)?;
-    notes.iter().for_each(|note| output::note(format_args!("note: {}: {note}", path.display())));
-    Ok(instance)
+    Ok(Source::load(path)?.instance)
 }
 
 /// Where a command writes an instance.
@@ -27,8 +59,14 @@ pub(super) struct InstanceOutput {
 }
 
 impl InstanceOutput {
-    pub(super) fn write(&self, instance: &Instance, inputs: &[&Path]) -> Result<(), Failure> {
-        write_instance(&self.output, self.force, inputs, instance, || Ok(Tables::of_instance(instance)?))
+    /// `tables` say the same as `instance`. They are asked for only if the output is not JSON.
+    pub(super) fn write(
+        &self,
+        instance: &Instance,
+        inputs: &[&Path],
+        tables: impl FnOnce() -> Result<Tables, Failure>,
+    ) -> Result<(), Failure> {
+        write_instance(&self.output, self.force, inputs, instance, tables)
     }
 }
 
@@ -76,7 +114,8 @@ pub(super) struct PlanDestination {
 
 impl PlanDestination {
     pub(super) fn new(path: &Path, others: &[&Path]) -> Result<Self, Failure> {
-        let (file, form) = (Destination::new(path, others)?, Form::of(path));
+        let file = Destination::new(path, others)?;
+        let form = Form::of(path);
         if matches!(form, Some(Form::Workbook | Form::Csv)) && !has_ending(path, "xlsx") && !has_ending(path, "csv") {
             return Err(format!("{}: name a .json, .xlsx or .csv file", path.display()).into());
         }

@@ -61,7 +61,8 @@ pub(super) fn run(args: &Args) -> Outcome {
     let results = folder.join("runs");
     std::fs::create_dir_all(&results).map_err(|error| format!("{}: cannot be made: {error}", results.display()))?;
     if let Some((part, parts)) = args.shard {
-        // Each round of dealing starts one shard later, so that no shard gets all of a slow setting.
+        // The runs are dealt to the shards in turn, each round starting one shard later, so that no shard gets every run of a
+        // slow setting.
         let own = study.runs.iter().enumerate().filter(|(at, _)| (at + at / parts) % parts == part - 1);
         return make(args, &study, &own.map(|(_, run)| run).collect::<Vec<_>>(), &results);
     } else if !args.summarise {
@@ -75,9 +76,10 @@ pub(super) fn run(args: &Args) -> Outcome {
     Ok(summary.is_complete())
 }
 
-/// Makes those of `runs` that have no result yet. Says whether none of them all has failed.
+/// Makes those of `runs` that have no result yet. Returns whether all of `runs` have now succeeded.
 fn make(args: &Args, study: &Study, runs: &[&Run], results: &Path) -> Outcome {
-    let (program, mut sound) = (std::env::current_exe()?, true);
+    let program = std::env::current_exe()?;
+    let mut sound = true;
     for (number, run) in (1..).zip(runs) {
         if let Some(record) = Record::find(run, results).filter(|record| !args.retry || record.error.is_none()) {
             sound &= record.error.is_none();

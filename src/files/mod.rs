@@ -2,6 +2,7 @@
 
 #[cfg(feature = "cli")]
 mod controls;
+mod fitting;
 pub(crate) mod json;
 mod plan;
 mod published;
@@ -9,6 +10,8 @@ mod published;
 mod table;
 pub(crate) mod text;
 mod trace;
+#[cfg(feature = "tables")]
+pub(crate) mod warnings;
 
 use std::path::Path;
 
@@ -48,7 +51,7 @@ impl Form {
 }
 
 impl Instance {
-    /// Reads and checks the instance in a JSON file, in a published format or, with the feature `tables`, in an `.xlsx`
+    /// Reads and checks the instance in a JSON file, in a published format or, with the feature `tables`, in a
     /// workbook or a folder of CSV files. One without a name takes the file's.
     ///
     /// # Errors
@@ -71,9 +74,14 @@ impl Instance {
             #[cfg(not(feature = "tables"))]
             Some(_) => Err(Form::left_out()),
         };
-        let (mut instance, notes) = read().map_err(|error| error.in_file(path))?;
-        instance.name = instance.name.or_else(|| Some(path.file_stem()?.to_string_lossy().into_owned()));
-        Ok((instance, notes))
+        let (instance, notes) = read().map_err(|error| error.in_file(path))?;
+        Ok((instance.named_after(path), notes))
+    }
+
+    /// Gives it the name of its file, unless it has one.
+    pub(crate) fn named_after(mut self, path: &Path) -> Self {
+        self.name = self.name.take().or_else(|| Some(path.file_stem()?.to_string_lossy().into_owned()));
+        self
     }
 }
 

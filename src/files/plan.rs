@@ -56,6 +56,8 @@ pub struct PlanFile {
     pub(crate) lines: Vec<NamedLine>,
     #[serde(default)]
     pub(crate) furnaces: Vec<NamedFurnace>,
+    #[serde(skip)]
+    pub(crate) origin: super::fitting::Origin,
 }
 
 /// One line's runs.

@@ -1,13 +1,16 @@
 //! Step lines and dots on two axes, as SVG.
 
-use std::fmt::Write;
+use super::COLOURS;
+use crate::chart::Length::{Pixels, Share};
+use crate::chart::{Svg, tick_step};
 
-use super::{COLOURS, escape};
-
-const SIZE: (f64, f64) = (860.0, 380.0);
-/// The plotting area's left and right edges, and its bottom and top.
-const ACROSS: (f64, f64) = (80.0, 650.0);
-const UP: (f64, f64) = (330.0, 15.0);
+const WIDTH: f64 = 860.0;
+const HEIGHT: f64 = 380.0;
+/// The edges of the plotting area.
+const LEFT: f64 = 80.0;
+const RIGHT: f64 = 650.0;
+const BOTTOM: f64 = 330.0;
+const TOP: f64 = 15.0;
 
 type Point = (f64, f64);
 
@@ -19,6 +22,7 @@ pub(crate) struct Series {
 
 #[derive(Default)]
 pub(crate) struct Chart {
+    /// Those of the horizontal and the vertical axis.
     pub(crate) labels: (String, String),
     /// Each keeps its value until its next point.
     pub(crate) steps: Vec<Series>,
@@ -31,20 +35,18 @@ pub(crate) struct Chart {
 struct Axis {
     ticks: Vec<f64>,
     decimals: usize,
+    /// Where its first and its last tick are drawn.
     pixels: (f64, f64),
 }
 
 impl Axis {
     fn new(values: impl Iterator<Item = f64> + Clone, pixels: (f64, f64)) -> Self {
-        let (low, high) = (values.clone().reduce(f64::min).unwrap_or(0.0), values.reduce(f64::max).unwrap_or(1.0));
+        let low = values.clone().reduce(f64::min).unwrap_or(0.0);
+        let high = values.reduce(f64::max).unwrap_or(1.0);
         let span = if high - low > 1e-9 * high.abs() { high - low } else { high.abs().max(1.0) };
-        let power = (span / 6.0).log10().floor();
-        let step = [1.0, 2.0, 5.0, 10.0]
-            .map(|digit| digit * 10f64.powf(power))
-            .into_iter()
-            .find(|step| span / step <= 7.0)
-            .unwrap_or(span);
-        let (first, last) = ((low / step).floor(), (high / step).ceil());
+        let step = tick_step(span, 7.0);
+        let first = (low / step).floor();
+        let last = (high / step).ceil();
         let ticks =
             (0..=((last - first) as usize).clamp(1, 12)).map(|tick| (first + tick as f64) * step + 0.0).collect();
         Self { ticks, decimals: (-step.log10().floor()).clamp(0.0, 15.0) as usize, pixels }
@@ -57,68 +59,78 @@ impl Axis {
 }
 
 impl Chart {
-    pub(crate) fn svg(&self) -> String {
-        let series = || self.steps.iter().chain(&self.dots);
-        let points = series().flat_map(|series| &series.points);
-        let (x, y) =
-            (Axis::new(points.clone().map(|point| point.0), ACROSS), Axis::new(points.map(|point| point.1), UP));
-        let at = |point: &Point| format!("{} {}", x.place(point.0), y.place(point.1));
-        let (width, height) = (SIZE.0, SIZE.1.max(UP.1 + 20.0 * series().count() as f64));
-        let (across, up) = (escape(&self.labels.0), escape(&self.labels.1));
-        let mut svg = format!(
-            "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {width} {height}\" width=\"{width}\" role=\"img\" \
-             font-family=\"sans-serif\" font-size=\"13\">\n<title>{up} against {across}</title>\n\
-             <rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n"
-        );
-        let mut text = |x: f64, y: f64, anchor: &str, text: String| {
-            _ = writeln!(svg, "<text x=\"{x}\" y=\"{y}\" text-anchor=\"{anchor}\">{text}</text>")
-        };
-        x.ticks.iter().for_each(|tick| text(x.place(*tick), UP.0 + 18.0, "middle", format!("{tick:.*}", x.decimals)));
-        y.ticks
-            .iter()
-            .for_each(|tick| text(ACROSS.0 - 6.0, y.place(*tick) + 4.0, "end", format!("{tick:.*}", y.decimals)));
-        text(ACROSS.0.midpoint(ACROSS.1), UP.0 + 40.0, "middle", across);
-        let legend = |number: usize| UP.1 + 6.0 + 20.0 * number as f64;
-        series()
-            .enumerate()
-            .for_each(|(number, series)| text(ACROSS.1 + 50.0, legend(number) + 4.0, "start", escape(&series.name)));
-        _ = writeln!(
-            svg,
-            "<text transform=\"translate(13 {}) rotate(-90)\" text-anchor=\"middle\">{up}</text>",
-            UP.0.midpoint(UP.1)
-        );
+    fn series(&self) -> impl Iterator<Item = &Series> + Clone {
+        self.steps.iter().chain(&self.dots)
+    }
 
-        let mut path = |colour: &str, style: &str, steps: String| {
-            _ = writeln!(svg, "<path fill=\"none\" stroke=\"{colour}\" {style} d=\"{steps}\"/>")
-        };
-        let uprights = x.ticks.iter().map(|&tick| format!("M{} {}V{}", x.place(tick), UP.0, UP.1));
-        let levels = y.ticks.iter().map(|&tick| format!("M{} {}H{}", ACROSS.0, y.place(tick), ACROSS.1));
-        path("#e4e4e4", "", uprights.chain(levels).collect());
-        path(
-            "#bbb",
-            "stroke-width=\"0.6\"",
-            self.links.iter().map(|[from, to]| format!("M{}L{}", at(from), at(to))).collect(),
+    pub(crate) fn svg(&self) -> String {
+        let points = self.series().flat_map(|series| &series.points);
+        let x = Axis::new(points.clone().map(|point| point.0), (LEFT, RIGHT));
+        let y = Axis::new(points.map(|point| point.1), (BOTTOM, TOP));
+        let height = HEIGHT.max(TOP + 20.0 * self.series().count() as f64);
+        let (across, up) = &self.labels;
+        let mut svg = Svg::new(
+            &format!("{up} against {across}"),
+            format_args!(
+                "xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {WIDTH} {height}\" width=\"{WIDTH}\" font-family=\"sans-serif\" font-size=\"13\""
+            ),
         );
-        for (number, series) in series().enumerate() {
-            let (colour, key) = (COLOURS[number % COLOURS.len()], (ACROSS.1 + 18.0, legend(number)));
+        svg.rect([Share(0.0), Share(1.0)], [0.0, height], "fill=\"#fff\"", "");
+        self.draw_axes(&mut svg, &x, &y);
+        self.draw_series(&mut svg, &x, &y);
+        svg.finish()
+    }
+
+    fn draw_axes(&self, svg: &mut Svg, x: &Axis, y: &Axis) {
+        const CENTRED: &str = "text-anchor=\"middle\"";
+        for tick in &x.ticks {
+            svg.text(Pixels(x.place(*tick)), BOTTOM + 18.0, CENTRED, &format!("{tick:.*}", x.decimals));
+        }
+        for tick in &y.ticks {
+            svg.text(
+                Pixels(LEFT - 6.0),
+                y.place(*tick) + 4.0,
+                "text-anchor=\"end\"",
+                &format!("{tick:.*}", y.decimals),
+            );
+        }
+        svg.text(Pixels(LEFT.midpoint(RIGHT)), BOTTOM + 40.0, CENTRED, &self.labels.0);
+        svg.text(
+            Pixels(-BOTTOM.midpoint(TOP)),
+            13.0,
+            format_args!("transform=\"rotate(-90)\" {CENTRED}"),
+            &self.labels.1,
+        );
+        let verticals = x.ticks.iter().map(|&tick| format!("M{} {BOTTOM}V{TOP}", x.place(tick)));
+        let horizontals = y.ticks.iter().map(|&tick| format!("M{LEFT} {}H{RIGHT}", y.place(tick)));
+        svg.path("stroke=\"#e4e4e4\"", &verticals.chain(horizontals).collect::<String>());
+    }
+
+    /// Draws each series, with its sample and name in the legend.
+    fn draw_series(&self, svg: &mut Svg, x: &Axis, y: &Axis) {
+        let at = |point: &Point| format!("{} {}", x.place(point.0), y.place(point.1));
+        let links: String = self.links.iter().map(|[from, to]| format!("M{}L{}", at(from), at(to))).collect();
+        svg.path("stroke=\"#bbb\" stroke-width=\"0.6\"", &links);
+        for (number, series) in self.series().enumerate() {
+            let colour = COLOURS[number % COLOURS.len()];
+            let legend_y = TOP + 6.0 + 20.0 * number as f64;
+            svg.text(Pixels(RIGHT + 50.0), legend_y + 4.0, "", &series.name);
             if number < self.steps.len() {
                 let start = series.points.first().map(|first| format!("M{}", at(first)));
                 let steps = series.points.iter().map(|point| format!("H{}V{}", x.place(point.0), y.place(point.1)));
-                let style = format!("stroke-width=\"2\" stroke-dasharray=\"{}\"", ["none", "8 3", "3 3"][number % 3]);
-                path(
-                    colour,
-                    &style,
-                    format!("M{} {}h26", key.0, key.1) + &start.into_iter().chain(steps).collect::<String>(),
+                let line: String = start.into_iter().chain(steps).collect();
+                let dashes = ["none", "8 3", "3 3"][number % 3];
+                svg.path(
+                    format_args!("stroke=\"{colour}\" stroke-width=\"2\" stroke-dasharray=\"{dashes}\""),
+                    &format!("M{} {legend_y}h26{line}", RIGHT + 18.0),
                 );
             } else {
                 let dots: String = series.points.iter().map(|point| format!("M{}h0", at(point))).collect();
-                path(
-                    colour,
-                    "stroke-width=\"5\" stroke-linecap=\"round\"",
-                    format!("M{} {}h0{dots}", key.0 + 13.0, key.1),
+                svg.path(
+                    format_args!("stroke=\"{colour}\" stroke-width=\"5\" stroke-linecap=\"round\""),
+                    &format!("M{} {legend_y}h0{dots}", RIGHT + 31.0),
                 );
             }
         }
-        svg + "</svg>\n"
     }
 }

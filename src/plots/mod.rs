@@ -3,6 +3,7 @@
 mod chart;
 pub(crate) mod trace;
 
+use crate::chart::Escaped;
 pub(crate) use chart::{Chart, Series};
 
 /// Colours that stay apart for the colour-blind (Okabe and Ito).
@@ -12,20 +13,13 @@ const STYLE: &str = "body{font:15px/1.5 system-ui,sans-serif;max-width:60rem;mar
 background:#fff}svg{max-width:100%;height:auto}table{border-collapse:collapse;display:block;overflow-x:auto}\
 th,td{padding:.2rem .6rem;border-bottom:1px solid #ddd;text-align:right}th:first-child,td:first-child{text-align:left}";
 
-pub(crate) fn escape(text: &str) -> String {
-    crate::report::Escaped(text).to_string()
-}
-
 /// A page of sections, each a heading, a line of plain text, and its HTML.
 pub(crate) fn page(title: &str, sections: &[(&str, String, String)]) -> String {
     let section = |(heading, text, html): &(&str, String, String)| {
-        format!("<h2>{heading}</h2>\n<p>{}</p>\n{html}\n", escape(text))
+        format!("<h2>{heading}</h2>\n<p>{}</p>\n{html}\n", Escaped(text))
     };
-    let (title, body) = (escape(title), sections.iter().map(section).collect::<String>());
-    format!(
-        "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width\">\n\
-         <title>{title}</title>\n<style>{STYLE}</style>\n<h1>{title}</h1>\n{body}</html>\n"
-    )
+    let body: String = sections.iter().map(section).collect();
+    crate::chart::page(title, STYLE, format_args!("<h1>{}</h1>\n{body}", Escaped(title)))
 }
 
 /// A table whose first row is its headings.
@@ -34,7 +28,7 @@ pub(crate) fn table(rows: &[Vec<String>]) -> String {
         let tag = if at == 0 { "th" } else { "td" };
         format!(
             "<tr>{}</tr>\n",
-            cells.iter().map(|cell| format!("<{tag}>{}</{tag}>", escape(cell))).collect::<String>()
+            cells.iter().map(|cell| format!("<{tag}>{}</{tag}>", Escaped(cell))).collect::<String>()
         )
     };
     format!("<table>\n{}</table>", rows.iter().enumerate().map(row).collect::<String>())

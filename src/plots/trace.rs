@@ -73,7 +73,9 @@ pub(crate) struct Trace {
 impl Trace {
     /// Reads JSON Lines. A last line that was cut short, as by a kill, is left out.
     pub(crate) fn read(mut source: impl BufRead) -> Result<Self, InputError> {
-        let (mut trace, mut text, mut events) = (Self::default(), Vec::new(), 0);
+        let mut trace = Self::default();
+        let mut text = Vec::new();
+        let mut events = 0;
         for number in 1.. {
             let fault = |cause: &dyn std::fmt::Display| InputError::new(format_args!("line {number}"), cause);
             text.clear();
@@ -181,7 +183,8 @@ impl Trace {
             parent(at).into_iter().for_each(|parent| leaves[parent] += leaves[at]);
         }
         // Where each node's next child starts; the last entry is for nodes without a parent.
-        let (mut free, mut points) = (vec![0.0; order.len() + 1], vec![(0.0, 0.0); order.len()]);
+        let mut free = vec![0.0; order.len() + 1];
+        let mut points = vec![(0.0, 0.0); order.len()];
         let (mut links, mut outcomes) = (Vec::new(), BTreeMap::<&str, Vec<_>>::new());
         for &at in &order {
             let above = parent(at).unwrap_or(order.len());

@@ -1,5 +1,6 @@
 //! Keeps the first periods of a plan: the rest is a plant of its own, whose plans and bounds are joined back on.
 
+use super::roll::Past;
 use crate::plant::{InputError, Instance, Plan, Plant, Solution};
 
 /// The first periods of a plan, which stay as they are, and the plant that remains to be planned.
@@ -17,10 +18,23 @@ impl Freeze {
     /// # Errors
     /// As [`Instance::rolled`].
     pub fn new(instance: &Instance, plan: &Plan, periods: usize) -> Result<Self, InputError> {
-        let rest = instance.rolled(plan, periods)?.resolve()?;
-        let kept = plan.first_periods(periods);
-        let cost = instance.window(0..periods).resolve()?.replay(&kept).costs.total();
-        Ok(Self { whole: instance.resolve()?, kept, cost, rest })
+        let past = Past::new(instance, plan, periods)?;
+        past.check()?;
+        let whole = instance.resolve()?;
+        let mut rest = past.rest(instance, plan, &mut Vec::new())?.resolve()?;
+        // An instance can state only one setup under way, and a wheel only by its own opening. The plant can say more.
+        for (at, (line, open)) in whole.lines.iter().zip(&mut rest.lines).enumerate() {
+            let frozen = &past.replay.lines[at];
+            if line.setups_span {
+                open.initial_idle = frozen[periods - 1].idle;
+                open.initial_changeover =
+                    line.initial_changeover.filter(|_| frozen.iter().all(|period| period.runs.is_empty()));
+            }
+            if std::mem::take(&mut open.cyclic) {
+                open.required_closing = line.initial_setup.or(plan.lines[at].start);
+            }
+        }
+        Ok(Self { whole, cost: past.replay.costs.total(), kept: past.plan, rest })
     }
 
     /// The plant to solve.

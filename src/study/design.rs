@@ -10,7 +10,7 @@ use toml::{Table, Value};
 use crate::files::text;
 use crate::{InputError, Instance};
 
-/// The study sets these itself, or every run would write the same file.
+/// Flags that a study file may not give: the study sets them itself, or every run would write to the same file.
 const RESERVED: [&str; 7] = ["seed", "statistics", "json", "quiet", "plan", "report", "trace"];
 
 /// What the performance profile compares.
@@ -43,7 +43,7 @@ pub(crate) struct Run {
     pub(crate) instance: String,
     pub(crate) setting: String,
     pub(crate) seed: u64,
-    /// Those of `lotcut`.
+    /// The arguments of the `lotcut` process.
     pub(crate) arguments: Vec<String>,
     /// The name of its result. It changes with the version, the arguments and what the files among them hold.
     pub(crate) file_name: String,
@@ -73,7 +73,8 @@ impl Study {
         }
         let flags =
             file.settings.iter().map(|(name, own)| flags(&file.defaults, name, own)).collect::<Result<Vec<_>, _>>()?;
-        let (seeds, mut runs) = (file.seeds.unwrap_or([0].into()), Vec::new());
+        let seeds = file.seeds.unwrap_or([0].into());
+        let mut runs = Vec::new();
         for instance in matches(&folder, &file.instances)? {
             // One that cannot be read is left to fail in its runs.
             let content = Instance::load(folder.join(&instance)).map(|instance| instance.to_json()).unwrap_or_default();

@@ -59,8 +59,8 @@ impl<'a> Summary<'a> {
         for (at, setting) in self.study.settings.iter().enumerate() {
             let own = || self.records.iter().skip(at).step_by(self.study.settings.len());
             let count = |counts: fn(&Record) -> bool| own().flatten().filter(|record| counts(record)).count();
-            let (planned, failed) =
-                (count(|record| record.figure("objective").is_some()), count(|record| record.error.is_some()));
+            let planned = count(|record| record.figure("objective").is_some());
+            let failed = count(|record| record.error.is_some());
             let counts = [own().count(), count(Record::is_solved), planned, failed, own().count() - count(|_| true)];
             let means = MEASURES.map(|(name, shift, _)| {
                 let values: Vec<f64> = cases.iter().filter_map(|case| case[at].figure(name)).collect();
@@ -100,7 +100,8 @@ impl<'a> Summary<'a> {
 
     /// For each setting, the share of the cases that it solves within each ratio of the best setting's measure.
     fn profile(&self) -> Vec<Series> {
-        let (cases, (name, _, least)) = (self.cases(), MEASURES[self.study.measure as usize]);
+        let cases = self.cases();
+        let (name, _, least) = MEASURES[self.study.measure as usize];
         let effort = |record: &Record| Some(record.figure(name).filter(|_| record.is_solved())?.max(least));
         let of_setting = |(at, setting): (usize, &String)| {
             let ratio = |case: &Vec<&Record>| {
@@ -148,7 +149,9 @@ impl<'a> Summary<'a> {
             rows.iter().try_for_each(|row| writer.write_record(row))?;
             writer.into_inner().map_err(|error| csv::Error::from(error.into_error()))
         };
-        let (settings, runs, profile) = (self.by_setting(), self.by_run(), self.profile_chart().svg());
+        let settings = self.by_setting();
+        let runs = self.by_run();
+        let profile = self.profile_chart().svg();
         let shifts = MEASURES.map(|(name, shift, _)| format!("{name} by {shift}")).join(", ");
         let means =
             format!("Geometric means are shifted: {shifts}. The gap is the mean, with 100% for a run that has none.");

@@ -3,6 +3,7 @@
 mod bad_input;
 mod checking;
 mod formats;
+mod planners;
 mod reference;
 mod replanning;
 mod reports;

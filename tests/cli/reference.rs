@@ -57,7 +57,7 @@ fn every_case_gets_its_optimum_on_two_threads() {
 #[test]
 #[ignore = "needs ../shared"]
 fn every_case_is_the_same_plant_through_a_workbook_and_through_csv() {
-    for case in cases(FIRST) {
+    for case in [FIRST, FURTHER].into_iter().flat_map(cases) {
         let text = case["instance"].to_string();
         let tables = Tables::of_instance(&Instance::from_json(&text).unwrap()).unwrap();
         for copy in [Tables::from_workbook(&tables.to_workbook().unwrap()), Tables::from_csv(tables.to_csv())] {

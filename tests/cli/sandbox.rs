@@ -60,6 +60,15 @@ impl Sandbox {
         finish(self.command(LOTCUT).args(arguments.split(' ')), status)
     }
 
+    /// What a command that must exit with `status` writes to standard error.
+    #[track_caller]
+    pub(crate) fn notes(&self, arguments: &str, status: i32) -> String {
+        let output = self.command(LOTCUT).args(arguments.split(' ')).output().unwrap();
+        let notes = String::from_utf8(output.stderr).unwrap();
+        assert_eq!(output.status.code(), Some(status), "{arguments}\n{notes}");
+        notes
+    }
+
     /// The plan that a search to the end finds.
     #[track_caller]
     pub(crate) fn solve(&self, arguments: &str) -> Value {

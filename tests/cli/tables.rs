@@ -105,9 +105,9 @@ fn likely_slips_are_noted() {
     let (sandbox, _) = paints();
     let notes = || lotcut::Instance::load_with_notes(sandbox.path("paints")).unwrap().1.join("\n");
     assert_eq!(notes(), "");
-    sandbox.edit("paints/products.csv", "Barn,dark", "Total,,12,180,30\nBarn,drak");
+    sandbox.edit("paints/products.csv", "Barn,dark", "Gloss,,12,180,30\nBarn,drak");
     sandbox.write("paints/demand.csv", "product,W10,W9,W8\n");
-    assert_says(&notes(), &["nothing makes \"Total\"", "the family \"drak\"", "seem to run backwards", "no demand"]);
+    assert_says(&notes(), &["nothing makes \"Gloss\"", "the family \"drak\"", "seem to run backwards", "no demand"]);
 }
 
 #[test]

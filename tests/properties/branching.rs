@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use lotcut::{Plan, Plant, Settings, Solution, Solver, Status};
 
-use crate::planted::{self, Planted, Rules};
+use crate::planted::{self, Planted};
 use crate::random::Random;
 use crate::{check_stocks_exactly, for_seeds, plant};
 
@@ -60,7 +60,7 @@ fn check(seed: u64, Planted { instance, plan }: &Planted) -> Result<bool, String
 fn no_cut_reduction_or_bound_excludes_a_planted_plan() {
     let branched = Cell::new(0);
     let count = for_seeds(60, |seed| {
-        let planted = planted::draw(&mut Random::new(seed), &[3, 3, 4, 4, 5, 5, 6, 8, 12, 30], Rules::All);
+        let planted = planted::draw(&mut Random::new(seed), &[3, 3, 4, 4, 5, 5, 6, 8, 12, 30]);
         let has_branched =
             check(seed, &planted).map_err(|error| format!("seed {seed}: {error}: {}", planted.instance))?;
         branched.set(branched.get() + u64::from(has_branched));

@@ -4,7 +4,7 @@ use lotcut::{Freeze, Instance, Plan, PlanFile, Plant, Solution, Solver};
 
 use crate::branching::{check_claims, settings};
 use crate::for_seeds;
-use crate::planted::{self, Rules};
+use crate::planted;
 use crate::random::Random;
 
 fn solve(plant: &Plant, seed: u64) -> Result<Solution, String> {
@@ -17,7 +17,7 @@ fn solve(plant: &Plant, seed: u64) -> Result<Solution, String> {
 fn for_solved_plants(property: impl Fn(Instance, Plan, &mut Random) -> Result<(), String>) {
     for_seeds(40, |seed| {
         let mut random = Random::new(seed);
-        let planted = planted::draw(&mut random, &[3, 4, 5, 6], Rules::First);
+        let planted = planted::draw(&mut random, &[3, 4, 5, 6]);
         let instance = Instance::from_json(&planted.instance.to_string()).expect("a valid instance");
         let solved = solve(&instance.resolve().expect("a valid instance"), seed);
         let checked =
@@ -29,6 +29,8 @@ fn for_solved_plants(property: impl Fn(Instance, Plan, &mut Random) -> Result<()
 #[test]
 fn after_each_roll_the_rest_of_the_plan_is_still_a_plan_and_no_claim_excludes_it() {
     for_solved_plants(|mut instance, mut plan, random| {
+        // A rolled wheel closes where it now opens, which the earlier plan need not.
+        instance.lines.iter_mut().for_each(|line| line.cyclic = false);
         while instance.periods.count() > 1 {
             let done = random.roll(1, 2.min(instance.periods.count() as i32 - 1)) as usize;
             let earlier = PlanFile::of_plan(&instance.resolve().map_err(|error| error.to_string())?, &plan);

@@ -10,13 +10,6 @@ use crate::random::Random;
 
 const MATERIALS: [&str; 2] = ["M0", "M1"];
 
-/// Which of the further rules may be drawn.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Rules {
-    First,
-    All,
-}
-
 pub(crate) struct Planted {
     pub(crate) instance: Value,
     pub(crate) plan: Plan,
@@ -32,12 +25,12 @@ struct Planter<'a> {
     plan: Plan,
 }
 
-pub(crate) fn draw(random: &mut Random, horizons: &[usize], rules: Rules) -> Planted {
+pub(crate) fn draw(random: &mut Random, horizons: &[usize]) -> Planted {
     let periods = random.pick(horizons);
     let instance = json!({"format": "lotcut/1", "periods": periods, "materials": MATERIALS, "products": [], "lines": [], "furnaces": []});
     let mut planter =
         Planter { random, periods, rates: Vec::new(), steps: Vec::new(), instance, plan: Plan::default() };
-    let further = rules == Rules::All && planter.random.one_in(2);
+    let further = planter.random.one_in(2);
     let scale = planter.random.pick(&[1e-3, 1.0, 1.0, 1e2, 1e4, 1e6]);
     (0..planter.random.roll(4, 10)).for_each(|_| planter.add_product(scale, further));
     let (lines, furnaces) = planter.random.pick(&[(1, 0), (1, 0), (2, 0), (2, 0), (3, 0), (0, 1), (1, 1)]);

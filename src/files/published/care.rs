@@ -12,8 +12,10 @@ pub(super) fn read(text: &str) -> Result<Instance, InputError> {
     let mut rows = Rows::new(text);
     let sizes = rows.row(4, "the counts of products, periods, subperiods and machines")?;
     let size = |at: usize, what| count(sizes[at], what, rows.line);
-    let (products, periods) = (size(0, "the number of products")?, size(1, "the number of periods")?);
-    let (subperiods, machines) = (size(2, "the number of subperiods")?, size(3, "the number of machines")?);
+    let products = size(0, "the number of products")?;
+    let periods = size(1, "the number of periods")?;
+    let subperiods = size(2, "the number of subperiods")?;
+    let machines = size(3, "the number of machines")?;
     if subperiods % periods != 0 {
         return Err(fault(rows.line, format_args!("{subperiods} subperiods do not divide among {periods} periods")));
     }
@@ -31,12 +33,14 @@ pub(super) fn read(text: &str) -> Result<Instance, InputError> {
         line.capacity = rows.row(periods, "a machine's hours")?.into();
     }
     fill_products(&mut rows, &mut lines, "a machine's unit times", |made, time| made.unit_time = time)?;
-    let (stock, owed) = (rows.row(products, "the opening stock")?, rows.row(products, "the opening backorders")?);
+    let stock = rows.row(products, "the opening stock")?;
+    let owed = rows.row(products, "the opening backorders")?;
     let demands = rows.table(products, periods, "a product's demand")?;
     for line in &mut lines {
         line.setup_time = all_allowed(rows.table(line.products.len(), line.products.len(), "a row of setup times")?);
     }
-    let (holding, backlog) = (rows.row(products, "the holding costs")?, rows.row(products, "the backorder costs")?);
+    let holding = rows.row(products, "the holding costs")?;
+    let backlog = rows.row(products, "the backorder costs")?;
     fill_products(&mut rows, &mut lines, "a machine's unit costs", |made, cost| made.unit_cost = Some(cost))?;
     for line in &mut lines {
         line.setup_cost = all_allowed(rows.table(line.products.len(), line.products.len(), "a row of setup costs")?);
@@ -51,7 +55,8 @@ pub(super) fn read(text: &str) -> Result<Instance, InputError> {
         ..Product::new(numbered('P', at))
     };
     let mut instance = Instance::new(Periods::Count(periods), demands.into_iter().enumerate().map(product).collect());
-    (instance.warehouse_capacity, instance.lines) = (Some(warehouse.into()), lines);
+    instance.warehouse_capacity = Some(warehouse.into());
+    instance.lines = lines;
     Ok(instance)
 }
 

@@ -9,13 +9,17 @@ use crate::plant::{InputError, Repeats};
 
 pub(super) fn read(text: &str) -> Result<Instance, InputError> {
     let fields = Fields::new(text)?;
-    let (products, periods, machines) =
-        (fields.size("NProducts")?, fields.size("NPeriods")?, fields.size("NMachines")?);
-    let (holding, demand) = (fields.array("h", &[products])?, fields.array("d", &[products, periods])?);
-    let (unit_time, able) = (fields.array("p", &[machines, products])?, fields.array("mp", &[machines, products])?);
+    let products = fields.size("NProducts")?;
+    let periods = fields.size("NPeriods")?;
+    let machines = fields.size("NMachines")?;
+    let holding = fields.array("h", &[products])?;
+    let demand = fields.array("d", &[products, periods])?;
+    let unit_time = fields.array("p", &[machines, products])?;
+    let able = fields.array("mp", &[machines, products])?;
     let capacity = fields.array("Cap", &[machines, periods])?;
     let tables = [machines, products, products];
-    let (setup_time, setup_cost) = (fields.array("stimes", &tables)?, fields.array("scosts", &tables)?);
+    let setup_time = fields.array("stimes", &tables)?;
+    let setup_cost = fields.array("scosts", &tables)?;
 
     let product = |(at, demand): (usize, &[f64])| Product {
         demand: Some(demand.to_vec().into()),
@@ -46,7 +50,8 @@ struct Fields<'a>(FxHashMap<&'a str, (usize, &'a str)>);
 
 impl<'a> Fields<'a> {
     fn new(text: &'a str) -> Result<Self, InputError> {
-        let (mut fields, mut line) = (FxHashMap::default(), 1);
+        let mut fields = FxHashMap::default();
+        let mut line = 1;
         for statement in text.split(';') {
             let body = statement.trim_start();
             let start = line + statement[..statement.len() - body.len()].matches('\n').count();
@@ -72,7 +77,8 @@ impl<'a> Fields<'a> {
         let misshapen =
             || fault(line, format_args!("{name} should have the shape {shape:?}, by the file's own counts"));
         // The entries so far of each open list, under one for the field itself.
-        let (mut open, mut numbers) = (vec![0], Vec::new());
+        let mut open = vec![0];
+        let mut numbers = Vec::new();
         for word in text.replace('[', " [ ").replace(']', " ] ").replace(',', " ").split_whitespace() {
             let depth = open.len() - 1;
             match word {

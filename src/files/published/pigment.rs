@@ -7,7 +7,8 @@ use crate::plant::instance::{Instance, Line, LineProduct, Periods, Product};
 
 pub(super) fn read(text: &str) -> Result<Instance, InputError> {
     let mut rows = Rows::new(text);
-    let (periods, items) = (rows.count("the number of periods")?, rows.count("the number of items")?);
+    let periods = rows.count("the number of periods")?;
+    let items = rows.count("the number of items")?;
     let demands = rows.table(items, periods, "an item's demand")?;
     let holding_cost = rows.row(1, "the stocking cost")?[0];
     let setup_cost = all_allowed(rows.table(items, items, "a row of changeover costs")?);

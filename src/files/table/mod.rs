@@ -1,7 +1,10 @@
 //! Instances and plans as tables: the sheets of a workbook, or CSV files.
 
 mod grid;
+mod headings;
 mod instance;
+mod layout;
+mod names;
 mod plan;
 mod reader;
 
@@ -20,7 +23,7 @@ pub struct Tables {
 }
 
 impl Tables {
-    /// The sheets of an `.xlsx` workbook.
+    /// The sheets of an `.xlsx`, `.ods` or `.xls` workbook.
     ///
     /// # Errors
     /// If it is damaged or too large.
@@ -35,7 +38,9 @@ impl Tables {
     pub fn from_csv<N: AsRef<str>, B: AsRef<[u8]>>(
         files: impl IntoIterator<Item = (N, B)>,
     ) -> Result<Self, InputError> {
-        let (mut tables, mut found, mut cells) = (Self::default(), InputError::default(), 0);
+        let mut tables = Self::default();
+        let mut found = InputError::default();
+        let mut cells = 0;
         for (name, bytes) in files {
             match csv::read(name.as_ref(), bytes.as_ref(), &mut cells, &mut tables.notes) {
                 Ok(sheet) => tables.sheets.push(sheet),
@@ -45,7 +50,7 @@ impl Tables {
         found.or(tables)
     }
 
-    pub(super) fn load(path: &Path) -> Result<Self, InputError> {
+    pub(crate) fn load(path: &Path) -> Result<Self, InputError> {
         let paths = match Form::of(path) {
             Some(Form::Workbook) => return Self::from_workbook(&text::read_bytes(path)?),
             Some(Form::Folder) => {
@@ -84,18 +89,7 @@ impl Tables {
         self
     }
 
-    /// Makes a number of all text that is one, so that a workbook can calculate with it.
-    #[cfg(feature = "cli")]
-    pub(crate) fn with_plain_numbers(mut self) -> Self {
-        for cell in self.sheets.iter_mut().flat_map(|sheet| &mut sheet.rows).flatten() {
-            if let Ok(number) = cell.text().parse() {
-                *cell = grid::Cell::Number(number);
-            }
-        }
-        self
-    }
-
-    /// The schedule, stocks, backlogs and costs of a plan that [`PlanFile::new`] made for `plant`.
+    /// The schedule, dispatch list, stocks, shortages and costs of a plan that [`PlanFile::new`] made for `plant`.
     pub fn of_plan(plant: &Plant, plan: &PlanFile) -> Self {
         Self { sheets: plan::sheets(plant, plan), notes: Vec::new() }
     }
@@ -110,8 +104,56 @@ impl Tables {
     /// # Errors
     /// Every fault, each at its cell.
     pub fn instance(&self) -> Result<(Instance, Vec<String>), InputError> {
-        let mut notes = self.notes.clone();
-        Ok((instance::read(&self.sheets, &mut notes)?, notes))
+        self.read().map(|reading| (reading.instance, reading.notes))
+    }
+
+    pub(crate) fn read(&self) -> Result<instance::Reading, InputError> {
+        let mut reading = instance::read(&self.sheets)?;
+        reading.notes.splice(0..0, self.notes.iter().cloned());
+        Ok(reading)
+    }
+
+    /// The same tables of an instance, fit to be written as a workbook or as CSV files whichever they came from.
+    ///
+    /// # Errors
+    /// As [`Tables::instance`].
+    pub fn portable(&self) -> Result<Self, InputError> {
+        Ok(Self::of_sheets(instance::portable_copy(&self.sheets, &self.read()?)))
+    }
+
+    /// These tables of an instance with one more period, which is like the last but has its demand still to be filled in.
+    ///
+    /// # Errors
+    /// As [`Tables::instance`].
+    pub fn with_period(&self, name: &str) -> Result<Self, InputError> {
+        Ok(Self::of_sheets(instance::append_period(&self.sheets, &self.read()?, name)))
+    }
+
+    /// These tables, changed to say what `rolled` does, which [`Instance::rolled`] made from their instance. Unlike
+    /// [`Tables::of_instance`] this keeps the families, rules, remarks and other sheets.
+    ///
+    /// # Errors
+    /// If the changed tables would not read back as `rolled`.
+    pub fn rolled(&self, rolled: &Instance) -> Result<Self, InputError> {
+        let reading = self.read()?;
+        let plant = rolled.resolve()?;
+        let differs = || InputError::new("", "the tables cannot be changed to say the same as the rolled instance");
+        let done = reading.instance.periods.count().checked_sub(plant.periods.len()).ok_or_else(differs)?;
+        let tables = Self::of_sheets(instance::roll(&self.sheets, &reading, rolled, done));
+        let mut copy = tables.instance()?.0;
+        copy.name.clone_from(&rolled.name);
+        if copy.resolve()? == plant { Ok(tables) } else { Err(differs()) }
+    }
+
+    /// Gives the plant a name, if it has no sheet of its own for one.
+    #[cfg(feature = "cli")]
+    pub(crate) fn named(mut self, name: Option<&String>) -> Self {
+        instance::add_name(&mut self.sheets, name);
+        self
+    }
+
+    fn of_sheets(sheets: Vec<Sheet>) -> Self {
+        Self { sheets, notes: Vec::new() }
     }
 
     /// The plan for `plant` in these tables.

@@ -1,13 +1,17 @@
 //! A plan as tables. The schedule is read back, so a planner may edit it; times, stocks and costs follow from it.
 
 use super::grid::{Cell, Sheet, plain};
-use super::reader::{Names, Reader, Table};
+use super::layout::Table;
+use super::names::Names;
+use super::reader::Reader;
 use crate::files::PlanFile;
 use crate::files::plan::{NamedFurnace, NamedLine, NamedLoad, NamedRun};
+use crate::outcome::{self, Brief};
 use crate::plant::limits::MAX_ENTRY_PERIODS;
-use crate::plant::{Figure, InputError, Plant, Replay};
+use crate::plant::{InputError, Plan, Plant, Replay};
 
 const SCHEDULE: &str = "Schedule";
+const STOCK: &str = "Stock";
 const HEADINGS: [&str; 13] = [
     "kind",
     "resource",
@@ -24,28 +28,27 @@ const HEADINGS: [&str; 13] = [
     "value",
 ];
 /// The kinds of row that make the plan, then those that only report on it.
-const KINDS: [&str; 7] = ["start", "run", "load", "stock", "backlog", "cost", "result"];
+const KINDS: [&str; 8] = ["start", "run", "load", "stock", "backlog", "cost", "result", "finding"];
 
 fn row<const N: usize>(cells: [(&str, Cell); N]) -> Vec<Cell> {
     let under = |heading| cells.iter().find(|(given, _)| *given == heading).map(|(_, cell)| cell.clone());
     HEADINGS.map(|heading| under(heading).unwrap_or_default()).to_vec()
 }
 
-/// A result that is not read back, without its rounding noise.
+/// A result that is not read back, with the digits that matter.
 fn shown(value: f64) -> Cell {
-    Cell::Number(
-        Figure(value).to_string().parse().ok().filter(|short: &f64| (short - value).abs() < 1e-7).unwrap_or(value),
-    )
+    Cell::Number(Brief(value).to_string().parse().unwrap_or(value))
 }
 
 /// The sheets of a workbook.
 pub(crate) fn sheets(plant: &Plant, file: &PlanFile) -> Vec<Sheet> {
-    let (_, replay) = file.check(plant);
+    let (plan, replay) = file.check(plant);
     let mut schedule = schedule(plant, file, &replay);
     schedule.rows.iter_mut().for_each(|row| row.truncate(HEADINGS.len() - 1));
-    let by_product = |name, sign: f64| {
+    schedule.shows_two_decimals = true;
+    let by_product = |name, values: &[Vec<f64>], sign: f64| {
         let mut sheet = Sheet::new(name, ["product"].into_iter().chain(plant.periods.iter().map(String::as_str)));
-        sheet.rows.extend(plant.products.iter().zip(&replay.stocks).map(|(product, stocks)| {
+        sheet.rows.extend(plant.products.iter().zip(values).map(|(product, stocks)| {
             [Cell::from(&product.name)]
                 .into_iter()
                 .chain(stocks.iter().map(|stock| shown((sign * stock).max(0.0))))
@@ -55,12 +58,59 @@ pub(crate) fn sheets(plant: &Plant, file: &PlanFile) -> Vec<Sheet> {
     };
     let mut summary = Sheet::new("Summary", ["kind", "item", "value"]);
     summary.rows.extend(summary_rows(file, &replay).map(|(kind, item, value)| vec![kind.into(), item.into(), value]));
-    vec![schedule, by_product("Stock", 1.0), by_product("Backlog", -1.0), summary]
+    summary.rows.extend(
+        outcome::findings(plant, &plan, &replay)
+            .into_iter()
+            .map(|found| vec!["finding".into(), found.topic.into(), Cell::Text(found.text)]),
+    );
+    let mut sheets = vec![
+        schedule,
+        dispatch(plant, &plan, &replay),
+        by_product(STOCK, &replay.stocks, 1.0),
+        by_product("Backlog", &replay.stocks, -1.0),
+    ];
+    sheets.extend(
+        plant
+            .products
+            .iter()
+            .any(|product| product.lost_sale_cost.is_some())
+            .then(|| by_product("Lost", &replay.lost, 1.0)),
+    );
+    sheets.push(summary);
+    sheets
+}
+
+/// The list for the shop floor. It is not read back.
+fn dispatch(plant: &Plant, plan: &Plan, replay: &Replay) -> Sheet {
+    let mut sheet = Sheet::new(
+        "Dispatch",
+        ["line", "period", "order", "product", "quantity", "start", "end", "setup before", "setup time"],
+    );
+    for list in outcome::dispatch_lists(plant, plan, replay) {
+        for (period, jobs) in plant.periods.iter().zip(&list.periods) {
+            sheet.rows.extend(jobs.iter().map(|job| {
+                let product = job.product.map_or(Cell::Empty, |product| (&plant.products[product].name).into());
+                let [start, end] = job.times.map_or([Cell::Empty, Cell::Empty], |times| times.map(shown));
+                vec![
+                    list.name.into(),
+                    period.into(),
+                    (job.order as f64).into(),
+                    product,
+                    shown(job.quantity),
+                    start,
+                    end,
+                    (&job.setup).into(),
+                    shown(job.setup_time),
+                ]
+            }));
+        }
+    }
+    sheet
 }
 
 /// The same in one table, for a CSV file.
 pub(crate) fn single_sheet(plant: &Plant, file: &PlanFile) -> Sheet {
-    let (_, replay) = file.check(plant);
+    let (plan, replay) = file.check(plant);
     let mut sheet = schedule(plant, file, &replay);
     for (product, stocks) in plant.products.iter().zip(&replay.stocks) {
         sheet.rows.extend(plant.periods.iter().zip(stocks).map(|(period, &stock)| {
@@ -77,6 +127,13 @@ pub(crate) fn single_sheet(plant: &Plant, file: &PlanFile) -> Sheet {
     sheet.rows.extend(
         rows.map(|(kind, item, value)| row([("kind", kind.into()), ("resource", item.into()), ("value", value)])),
     );
+    for found in outcome::findings(plant, &plan, &replay) {
+        sheet.rows.push(row([
+            ("kind", "finding".into()),
+            ("resource", found.topic.into()),
+            ("value", Cell::Text(found.text)),
+        ]));
+    }
     sheet
 }
 
@@ -152,15 +209,32 @@ pub(crate) fn read(plant: &Plant, sheets: &[Sheet]) -> Result<PlanFile, InputErr
     let table = reader.table(sheet, "resource", &HEADINGS);
     let table = reader.found.clone().or(table)?.ok_or_else(missing)?;
     let mut draft = Draft::new(plant, reader, &table)?;
+    // The periods that the plan reports stocks for, which include those in which nothing runs.
+    let mut reported = Names::default();
     for row in table.rows() {
         let at = table.at(row, "kind");
         match draft.reader.required(at, "the kind").and_then(|_| draft.reader.choice(at, &KINDS)) {
             Some(kind @ ("start" | "run")) => _ = draft.line_row(&table, row, kind == "start"),
             Some("load") => _ = draft.load_row(&table, row),
             Some("result") => draft.result_row(&table, row, "resource"),
+            Some("stock" | "backlog") => _ = reported.insert(&table.at(row, "period").text()),
             _ => {}
         }
+        for column in ["period", "product", "material"] {
+            let at = table.at(row, column);
+            let owner =
+                if column == "product" { table.at(row, "resource").text().to_lowercase() } else { String::new() };
+            draft.file.origin.cells.entry((column, owner, at.text().to_lowercase())).or_insert_with(|| at.to_string());
+        }
     }
+    if let Some(stock) = named(STOCK).and_then(|sheet| Table::find(sheet, "product", &[])) {
+        stock.others.iter().for_each(|&column| _ = reported.insert(&stock.heading(column).text()));
+    }
+    let is_reported = |name: &&String| reported.list.is_empty() || reported.find(name).is_some();
+    let has_rows =
+        |name: &&String| draft.file.origin.cells.contains_key(&("period", String::new(), name.to_lowercase()));
+    draft.file.origin.uncovered =
+        plant.periods.iter().filter(|name| !is_reported(name) && !has_rows(name)).cloned().collect();
     if let Some(summary) = named("Summary").and_then(|sheet| draft.reader.open_table(sheet, "item", &["value"])) {
         summary.rows().for_each(|row| draft.result_row(&summary, row, "item"));
     }

@@ -1,190 +1,260 @@
-//! Finds the table on a sheet and reads its cells, noting each fault at its cell and carrying on.
+//! Reads the cells of tables. It records each fault and each note at its cell, and carries on.
+
+use std::fmt::Display;
 
 use rustc_hash::FxHashMap;
 
 use super::grid::number::{self, Marks};
 use super::grid::{Cell, Sheet, plain};
+use super::headings::{self, Dimension, TimeUnit};
+use super::layout::{At, Table};
+use super::names::Names;
 use crate::plant::InputError;
 
-/// Headings of columns that are for people.
-const REMARKS: [&str; 7] = ["note", "notes", "comment", "comments", "description", "remark", "remarks"];
+/// The columns that are amounts of a product, and so must share a unit.
+const QUANTITIES: [&str; 9] = [
+    "demand",
+    "quantity",
+    "initial_stock",
+    "min_stock",
+    "max_stock",
+    "safety_stock",
+    "batch_size",
+    "min_lot",
+    "max_lot",
+];
 
-/// The rows under a sheet's header.
-pub(super) struct Table<'a> {
-    pub(super) sheet: &'a Sheet,
-    header: usize,
-    columns: FxHashMap<String, usize>,
-    /// The columns with other headings: periods, or the products of a matrix.
-    pub(super) others: Vec<usize>,
-}
-
-/// A cell of a table. A column that the table lacks has only empty cells.
-#[derive(Clone, Copy)]
-pub(super) struct At<'a> {
-    sheet: &'a Sheet,
-    row: usize,
-    column: Option<usize>,
-}
-
-impl<'a> At<'a> {
-    pub(super) fn cell(self) -> &'a Cell {
-        self.column.map_or(&Cell::Empty, |column| self.sheet.cell(self.row, column))
-    }
-
-    pub(super) fn is_empty(self) -> bool {
-        *self.cell() == Cell::Empty
-    }
-}
-
-impl std::fmt::Display for At<'_> {
-    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        match self.column {
-            Some(column) => out.write_str(&self.sheet.place(self.row, column)),
-            None => write!(out, "{}, row {}", self.sheet.name, self.row + 1),
-        }
-    }
-}
-
-impl<'a> Table<'a> {
-    pub(super) fn rows(&self) -> impl Iterator<Item = usize> + use<'a> {
-        let sheet = self.sheet;
-        (self.header + 1..sheet.rows.len()).filter(move |&row| sheet.rows[row].iter().any(|cell| *cell != Cell::Empty))
-    }
-
-    pub(super) fn has(&self, heading: &str) -> bool {
-        self.columns.contains_key(heading)
-    }
-
-    pub(super) fn at(&self, row: usize, heading: &str) -> At<'a> {
-        At { sheet: self.sheet, row, column: self.columns.get(heading).copied() }
-    }
-
-    pub(super) fn under(&self, row: usize, column: usize) -> At<'a> {
-        At { sheet: self.sheet, row, column: Some(column) }
-    }
-
-    pub(super) fn heading(&self, column: usize) -> At<'a> {
-        self.under(self.header, column)
-    }
-}
-
-/// A list of names. A reference that matches none exactly may differ from just one in case, spacing or leading zeros,
-/// which a spreadsheet drops from a code without being asked.
-#[derive(Default)]
-pub(super) struct Names {
-    pub(super) list: Vec<String>,
-    exact: FxHashMap<String, usize>,
-    loose: FxHashMap<String, Option<usize>>,
-}
-
-impl Names {
-    /// The position of `name`, which is added if it is new.
-    pub(super) fn insert(&mut self, name: &str) -> usize {
-        *self.exact.entry(name.to_owned()).or_insert_with(|| {
-            self.loose.entry(Self::loosely(name)).and_modify(|only| *only = None).or_insert(Some(self.list.len()));
-            self.list.push(name.to_owned());
-            self.list.len() - 1
-        })
-    }
-
-    pub(super) fn exactly(&self, name: &str) -> Option<usize> {
-        self.exact.get(name).copied()
-    }
-
-    pub(super) fn find(&self, name: &str) -> Option<usize> {
-        self.exactly(name).or_else(|| *self.loose.get(&Self::loosely(name))?).filter(|_| !name.is_empty())
-    }
-
-    fn loosely(name: &str) -> String {
-        name.trim_start_matches('0').split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
-    }
-}
-
-impl<S: AsRef<str>> FromIterator<S> for Names {
-    fn from_iter<I: IntoIterator<Item = S>>(list: I) -> Self {
-        let mut names = Self::default();
-        list.into_iter().for_each(|name| _ = names.insert(name.as_ref()));
-        names
-    }
+/// A number that a sheet holds as text.
+pub(super) struct TypedNumber {
+    pub(super) row: usize,
+    pub(super) column: usize,
+    pub(super) value: f64,
 }
 
 pub(super) struct Reader {
     marks: Marks,
     pub(super) found: InputError,
+    pub(super) notes: Vec<String>,
+    /// By sheet.
+    pub(super) typed_numbers: FxHashMap<String, Vec<TypedNumber>>,
+    /// The first unit of time and of quantity that a heading states, with that heading's place.
+    time_unit: Option<(TimeUnit, String)>,
+    quantity_unit: Option<(String, String)>,
+    /// What the numbers of a column are multiplied by to be in that unit of time, by sheet and column.
+    factors: FxHashMap<String, FxHashMap<usize, f64>>,
 }
 
 impl Reader {
     pub(super) fn new(sheets: &[Sheet]) -> Self {
-        Self { marks: Marks::seen_in(sheets), found: InputError::default() }
+        Self {
+            marks: Marks::seen_in(sheets),
+            found: InputError::default(),
+            notes: Vec::new(),
+            typed_numbers: FxHashMap::default(),
+            time_unit: None,
+            quantity_unit: None,
+            factors: FxHashMap::default(),
+        }
     }
 
-    /// The table whose header is the first row with the heading `key`. Rows above it are a title.
+    pub(super) fn note(&mut self, place: impl Display, text: impl Display) {
+        self.notes.push(format!("{place}: {text}"));
+    }
+
+    /// Notes the first of several cells that have the same cause.
+    pub(super) fn note_all(&mut self, cells: &[At<'_>], text: impl Display) {
+        match cells {
+            [] => {}
+            [only] => self.note(only, text),
+            [first, more @ ..] => self.note(format_args!("{first} and {} more", more.len()), text),
+        }
+    }
+
+    /// The table with the column `key`, whose other headings are for the caller to read.
     pub(super) fn open_table<'a>(&mut self, sheet: &'a Sheet, key: &str, known: &[&str]) -> Option<Table<'a>> {
-        let means = |cell: &Cell, heading: &str| plain(&cell.text()) == plain(heading);
-        let filled = |row: &&Vec<Cell>| row.iter().filter(|cell| **cell != Cell::Empty).count();
-        let candidates = sheet.rows.iter().enumerate().filter(|(_, row)| filled(row) > 0).take(30);
-        let mut candidates = candidates.filter(|(_, row)| row.iter().any(|cell| means(cell, key)));
-        let Some((header, headings)) = candidates.next() else {
-            if sheet.rows.iter().any(|row| filled(&row) > 0) {
+        self.accept(sheet, key, Table::find(sheet, key, known))
+    }
+
+    /// Checks a table that was looked for on `sheet`, and notes what a person would see there and not the reader.
+    pub(super) fn accept<'a>(&mut self, sheet: &Sheet, key: &str, table: Option<Table<'a>>) -> Option<Table<'a>> {
+        let Some(table) = table else {
+            if (0..sheet.rows.len()).any(|row| sheet.has_content(row)) {
                 self.found.add(&sheet.name, format_args!("no header was found; one column must be headed {key:?}"));
             }
             return None;
         };
-        let mut table = Table { sheet, header, columns: FxHashMap::default(), others: Vec::new() };
-        for (column, cell) in headings.iter().enumerate().filter(|(_, cell)| **cell != Cell::Empty) {
-            match known.iter().chain([&key]).find(|heading| means(cell, heading) && !table.has(heading)) {
-                Some(&heading) => _ = table.columns.insert(heading.to_owned(), column),
-                None => table.others.push(column),
-            }
-        }
-        for row in table.rows() {
-            let stray = |&column: &usize| table.heading(column).is_empty() && !table.under(row, column).is_empty();
-            if let Some(column) = (0..sheet.rows[row].len()).find(stray) {
-                let cause = "this column has no heading; head it \"note\" if it is one, or check the row's separators";
-                self.found.add(table.under(row, column), cause);
-            }
+        self.check_headless_cells(&table);
+        self.note_hidden(&table);
+        self.note_merged(&table);
+        let mut columns: Vec<_> = table.columns.iter().collect();
+        // The capacity comes first, as its unit is the one that other times are converted to.
+        columns.sort_by_key(|&(name, &column)| (name != "capacity", column));
+        for (name, &column) in columns {
+            self.read_unit(table.heading(column), name, &[column]);
         }
         Some(table)
     }
 
-    /// As [`Reader::open_table`], where any other heading is a fault.
+    /// The table with the column `key`, in which any heading that is not `known` is the author's own.
     pub(super) fn table<'a>(&mut self, sheet: &'a Sheet, key: &str, known: &[&str]) -> Option<Table<'a>> {
         let table = self.open_table(sheet, key, known)?;
-        self.refuse_others(&table, known);
+        self.skip_others(&table, known);
         Some(table)
     }
 
-    pub(super) fn refuse_others(&mut self, table: &Table<'_>, known: &[&str]) {
-        for at in table.others.iter().map(|&column| table.heading(column)).filter(|at| !is_remark(*at)) {
-            let heading = at.cell().text();
-            match table.columns.keys().any(|seen| plain(seen) == plain(&heading)) {
-                true => self.found.add(at, format_args!("{heading:?} heads two columns; keep one")),
-                false => self.found.add_unknown(at, "a column here (start it with # to skip it)", &heading, known),
+    /// Notes that the other columns are skipped. One that repeats or misspells a `known` heading is a fault.
+    pub(super) fn skip_others(&mut self, table: &Table<'_>, known: &[&str]) {
+        for at in table.others.iter().map(|&column| table.heading(column)).filter(|at| !headings::is_remark(&at.text()))
+        {
+            let heading = at.text();
+            let is_misspelt = |name: &&&str| !table.has(name) && headings::is_misspelling(&heading, name);
+            if table.columns.keys().any(|seen| plain(seen) == plain(&heading)) {
+                self.found.add(at, format_args!("{heading:?} heads two columns; keep one"));
+            } else if let Some(name) = known.iter().find(is_misspelt) {
+                self.found.add_unknown(at, "a column here (start it with # to skip it)", &heading, [name]);
+            } else {
+                self.note_skipped(at, "is no column of this table");
             }
         }
     }
 
-    /// The other columns, each with the position of its heading among `names`.
-    pub(super) fn named_columns(&mut self, table: &Table<'_>, kind: &str, names: &Names) -> Vec<(usize, usize)> {
-        let mut seen = vec![false; names.list.len()];
-        let mut columns = Vec::new();
-        for &column in &table.others {
-            let at = table.heading(column);
-            if is_remark(at) && names.find(&at.cell().text()).is_none() {
+    /// Notes that the row or column with this label is skipped, and why.
+    pub(super) fn note_skipped(&mut self, label: At<'_>, why: &str) {
+        self.note(label, format_args!("{:?} {why}, and was skipped", label.text()));
+    }
+
+    fn check_headless_cells(&mut self, table: &Table<'_>) {
+        let mut headless = Vec::new();
+        for row in table.rows() {
+            let has_no_heading = |&column: &usize| {
+                table.heading(column).is_empty()
+                    && !table.under(row, column).is_empty()
+                    && !table.columns.values().any(|&known| known == column)
+            };
+            headless
+                .extend((0..table.sheet.rows[row].len()).find(has_no_heading).map(|column| table.under(row, column)));
+        }
+        if !table.sheet.is_csv {
+            return self.note_all(&headless, "this column has no heading, and was skipped");
+        }
+        for at in headless {
+            self.found
+                .add(at, "this column has no heading; head it \"note\" if it is one, or check the row's separators");
+        }
+    }
+
+    fn note_hidden(&mut self, table: &Table<'_>) {
+        const ADVICE: &str = "is hidden, and was read like any other; delete it if it should not count";
+        let appearance = &table.sheet.appearance;
+        if appearance.hidden {
+            self.note(&table.sheet.name, format_args!("this sheet {ADVICE}"));
+        }
+        let within = |ranges: &[std::ops::Range<usize>], end: usize| {
+            let mut hidden = vec![false; end];
+            ranges
+                .iter()
+                .for_each(|range| hidden.get_mut(range.start..range.end.min(end)).unwrap_or_default().fill(true));
+            hidden
+        };
+        let hidden_rows = within(&appearance.hidden_rows, table.sheet.rows.len());
+        let first_column = table.columns.values().copied().min().unwrap_or(0);
+        let rows: Vec<_> =
+            table.rows().filter(|&row| hidden_rows[row]).map(|row| table.under(row, first_column)).collect();
+        self.note_all(&rows, format_args!("this row {ADVICE}"));
+        let hidden_columns = within(&appearance.hidden_columns, table.sheet.rows[table.header].len());
+        let columns =
+            (0..hidden_columns.len()).filter(|&column| hidden_columns[column]).map(|column| table.heading(column));
+        let columns: Vec<_> = columns.filter(|at| !at.is_empty() && !headings::is_remark(&at.text())).collect();
+        if let Some(first) = columns.first() {
+            self.note_all(&columns, format_args!("the column {:?} {ADVICE}", first.text()));
+        }
+    }
+
+    /// A name that is merged down its rows is plain enough. A merged number may be meant for each cell or for all.
+    fn note_merged(&mut self, table: &Table<'_>) {
+        let mut across = Vec::new();
+        let mut down = Vec::new();
+        for area in table.sheet.appearance.merged.iter().filter(|area| area.rows.start > table.header) {
+            let at = table.under(area.rows.start, area.columns.start);
+            if at.is_empty() || headings::is_remark(&table.heading(area.columns.start).text()) {
                 continue;
             }
-            match self.reference(at, kind, names) {
-                Some(name) if std::mem::replace(&mut seen[name], true) => {
-                    self.found.add(at, format_args!("{:?} heads two columns; keep one", names.list[name]));
-                }
-                name => columns.extend(name.map(|name| (column, name))),
+            let width = table.sheet.rows[table.header].len();
+            let covers_a_column =
+                (area.columns.start + 1..area.columns.end.min(width)).any(|column| !table.heading(column).is_empty());
+            across.extend(covers_a_column.then_some(at));
+            down.extend((area.rows.len() > 1 && self.peek_number(at).is_some()).then_some(at));
+        }
+        self.note_all(
+            &across,
+            "this cell is merged across columns, and counts for the first alone; unmerge it and fill in each",
+        );
+        self.note_all(&down, "this number is merged down several rows, and counts in full for each");
+    }
+
+    /// Takes the unit that `heading` states for the numbers in `columns`, which are those of the field `name`.
+    pub(super) fn read_unit(&mut self, heading: At<'_>, name: &str, columns: &[usize]) {
+        let text = heading.text();
+        let bracketed = headings::bracketed(&text).unwrap_or_default().to_lowercase();
+        let is_scaled = bracketed.contains("00")
+            || ["%", "year", "annum", "thousand", "million"].iter().any(|word| bracketed.contains(word));
+        let dimension = Dimension::of(name);
+        if is_scaled {
+            self.found.add(
+                heading,
+                format_args!(
+                    "the unit of {text:?} cannot be converted; give plain numbers, for one unit and one period"
+                ),
+            );
+        } else if let Some((dimension, unit)) =
+            dimension.and_then(|dimension| Some((dimension, TimeUnit::stated_in(&text, dimension)?)))
+        {
+            let Some(factor) = self.time_factor(heading, name, unit) else { return };
+            let factor = if dimension == Dimension::Time { factor } else { factor.recip() };
+            self.factors
+                .entry(heading.sheet.name.clone())
+                .or_default()
+                .extend(columns.iter().map(|&column| (column, factor)));
+        } else if dimension == Some(Dimension::Time) && !bracketed.is_empty() {
+            self.note(heading, format_args!("{text:?} states no unit of time, but was read as a time"));
+        } else if QUANTITIES.contains(&name) && !bracketed.is_empty() {
+            let (first, place) =
+                self.quantity_unit.get_or_insert_with(|| (bracketed.clone(), heading.to_string())).clone();
+            if first != bracketed {
+                self.note(
+                    heading,
+                    format_args!(
+                        "this is in {bracketed} and {place} is in {first}, but nothing was converted; use one unit"
+                    ),
+                );
             }
         }
-        columns
+    }
+
+    /// What turns `unit` into the plant's unit of time. `None` if nothing need be done, or nothing can.
+    fn time_factor(&mut self, heading: At<'_>, name: &str, unit: TimeUnit) -> Option<f64> {
+        let Some((first, place)) = self.time_unit.clone() else {
+            if name != "capacity" && unit != TimeUnit::Hours {
+                self.note(heading, format_args!("this is in {unit}, so the capacity was read as {unit} too; if it is not, head it \"capacity (h)\""));
+            }
+            self.time_unit = Some((unit, heading.to_string()));
+            return None;
+        };
+        let factor = unit.in_units_of(first);
+        match factor {
+            _ if unit == first => return None,
+            Some(_) => {
+                self.note(heading, format_args!("this was converted from {unit} to {first}, the unit of {place}"))
+            }
+            None => self
+                .found
+                .add(heading, format_args!("this is in {unit} and {place} is in {first}; use one unit of time")),
+        }
+        factor
     }
 
     pub(super) fn text(&mut self, at: At<'_>) -> Option<String> {
-        if let Cell::Unreadable(cause) = at.cell() {
+        if let Cell::Unreadable(cause, _) = at.cell() {
             self.found.add(at, cause);
         }
         Some(at.cell().text()).filter(|text| !text.is_empty())
@@ -206,15 +276,32 @@ impl Reader {
         found
     }
 
-    /// `None` for an empty cell, and 0 after a fault.
+    /// The number in a cell, if it has one. Finds no fault.
+    pub(super) fn peek_number(&self, at: At<'_>) -> Option<f64> {
+        match at.cell() {
+            Cell::Number(number) => Some(*number),
+            Cell::Text(text) => number::parse(text, at.sheet.usual_mark, self.marks).ok(),
+            Cell::Empty | Cell::Unreadable(..) => None,
+        }
+    }
+
+    /// The number in a cell, in the plant's unit of time if it is a time. `None` for an empty cell, and 0 after a fault.
     pub(super) fn number(&mut self, at: At<'_>) -> Option<f64> {
+        let column = at.column?;
         let read = match at.cell() {
             Cell::Empty => return None,
             Cell::Number(number) => Ok(*number),
-            Cell::Text(text) => number::parse(text, at.sheet.usual_mark, self.marks),
-            Cell::Unreadable(cause) => Err((*cause).to_owned()),
+            Cell::Text(text) => number::parse(text, at.sheet.usual_mark, self.marks).inspect(|&value| {
+                self.typed_numbers.entry(at.sheet.name.clone()).or_default().push(TypedNumber {
+                    row: at.row,
+                    column,
+                    value,
+                });
+            }),
+            Cell::Unreadable(cause, _) => Err((*cause).to_owned()),
         };
-        Some(read.map_err(|cause| self.found.add(at, cause)).unwrap_or(0.0))
+        let factor = self.factors.get(&at.sheet.name).and_then(|factors| factors.get(&column)).unwrap_or(&1.0);
+        Some(factor * read.map_err(|cause| self.found.add(at, cause)).unwrap_or(0.0))
     }
 
     pub(super) fn flag(&mut self, at: At<'_>) -> Option<bool> {
@@ -235,9 +322,4 @@ impl Reader {
         }
         found
     }
-}
-
-pub(super) fn is_remark(heading: At<'_>) -> bool {
-    let text = heading.cell().text();
-    text.starts_with('#') || REMARKS.contains(&plain(&text).as_str())
 }

@@ -12,7 +12,7 @@ use std::path::PathBuf;
 
 use serde_json::Value;
 
-use crate::sandbox::{LOTCUT, Sandbox, in_project};
+use crate::sandbox::{Sandbox, in_project};
 
 fn shared(path: &str) -> PathBuf {
     in_project("../shared").join(path)
@@ -23,13 +23,5 @@ impl Sandbox {
     #[track_caller]
     fn json(&self, arguments: &str, status: i32) -> Value {
         serde_json::from_str(&self.run(&format!("{arguments} --json --quiet --threads 1"), status)).unwrap()
-    }
-
-    /// What a command that must exit with `status` writes to standard error.
-    #[track_caller]
-    fn notes(&self, arguments: &str, status: i32) -> String {
-        let output = self.command(LOTCUT).args(arguments.split(' ')).output().unwrap();
-        assert_eq!(output.status.code(), Some(status), "{arguments}");
-        String::from_utf8(output.stderr).unwrap()
     }
 }

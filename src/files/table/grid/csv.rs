@@ -7,8 +7,8 @@ use crate::plant::InputError;
 /// A spreadsheet would run text that begins with one of these as a formula, unless an apostrophe comes first.
 const GUARDED: [char; 5] = ['=', '+', '-', '@', '\''];
 
-/// Every table has one of these headings, so the right separator sets one apart.
-const KEY_HEADINGS: [&str; 8] = ["product", "period", "line", "furnace", "material", "from", "field", "name"];
+/// Nearly every table has one of these headings, so the right separator sets one apart.
+const KEY_HEADINGS: [&str; 9] = ["product", "period", "line", "furnace", "material", "from", "field", "name", "crew"];
 
 /// `cells` counts those of the files before this one.
 pub(crate) fn read(name: &str, bytes: &[u8], cells: &mut usize, notes: &mut Vec<String>) -> Result<Sheet, InputError> {
@@ -36,7 +36,7 @@ pub(crate) fn read(name: &str, bytes: &[u8], cells: &mut usize, notes: &mut Vec<
     if *cells > MAX_CELLS {
         return Err(InputError::new(name, format_args!("is past the limit of {MAX_CELLS} cells")));
     }
-    let mut sheet = Sheet { name: name.to_owned(), rows: Vec::new(), usual_mark };
+    let mut sheet = Sheet { name: name.to_owned(), usual_mark, is_csv: true, ..Sheet::default() };
     let mut spanning = None;
     for record in records(&text, separator) {
         // The parser skips empty lines, which a spreadsheet shows as rows.
@@ -65,8 +65,13 @@ fn separator(text: &str) -> u8 {
             |record: csv::StringRecord| record.iter().filter(|field| KEY_HEADINGS.contains(&&*plain(field))).count();
         records(text, *separator).take(30).map(known).max()
     };
+    // Failing that, the right one splits the most lines, as a decimal comma leaves at least the header whole.
+    let split_lines = |separator: &u8| records(text, *separator).take(30).filter(|record| record.len() > 1).count();
+    let merit = |separator: &u8| {
+        headings(separator).filter(|&count| count > 0).map_or((0, split_lines(separator)), |count| (count, 0))
+    };
     // The last of equals wins.
-    [b'|', b'\t', b';', b','].into_iter().max_by_key(headings).unwrap_or(b',')
+    [b'|', b'\t', b';', b','].into_iter().max_by_key(merit).unwrap_or(b',')
 }
 
 fn cell(field: &str) -> Cell {
@@ -83,6 +88,7 @@ pub(crate) fn write(sheet: &Sheet) -> Vec<u8> {
     for row in 0..sheet.rows.len() {
         let fields = (0..width).map(|column| match sheet.cell(row, column) {
             Cell::Text(text) if text.starts_with(GUARDED) => format!("'{text}"),
+            Cell::Unreadable(_, shown) => shown.to_string(),
             other => other.text(),
         });
         writer.write_record(fields).expect("rows of one width go into memory");

@@ -1,8 +1,11 @@
 //! Sheets of cells, whichever kind of file holds them. Knows nothing of plants.
 
 pub(crate) mod csv;
+pub(super) mod date;
 pub(super) mod number;
 pub(crate) mod workbook;
+
+use std::ops::Range;
 
 /// Twice the cells of the largest setup tables that an instance may have.
 const MAX_CELLS: usize = 2 * crate::plant::limits::MAX_SETUPS;
@@ -13,8 +16,8 @@ pub(crate) enum Cell {
     Empty,
     Text(String),
     Number(f64),
-    /// Something that has no usable value, and why.
-    Unreadable(&'static str),
+    /// Something that has no usable value: why not, and what a spreadsheet shows for it.
+    Unreadable(&'static str, Box<str>),
 }
 
 impl Cell {
@@ -30,7 +33,7 @@ impl Cell {
         match self {
             Self::Text(text) => text.clone(),
             Self::Number(number) => number.to_string(),
-            Self::Empty | Self::Unreadable(_) => String::new(),
+            Self::Empty | Self::Unreadable(..) => String::new(),
         }
     }
 }
@@ -61,15 +64,54 @@ pub(crate) struct Sheet {
     pub(crate) rows: Vec<Vec<Cell>>,
     /// The decimal mark that goes with a CSV file's separator.
     pub(crate) usual_mark: Option<char>,
+    /// Whether it was read from a CSV file, where a stray cell more likely comes from a stray separator.
+    pub(crate) is_csv: bool,
+    /// Whether a workbook should show its fractions to two decimals. The cells keep all their digits.
+    pub(crate) shows_two_decimals: bool,
+    pub(crate) appearance: Appearance,
+}
+
+/// How a spreadsheet shows a sheet, where that differs from what its cells hold.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Appearance {
+    pub(crate) hidden: bool,
+    pub(crate) hidden_rows: Vec<Range<usize>>,
+    pub(crate) hidden_columns: Vec<Range<usize>>,
+    pub(crate) merged: Vec<Area>,
+}
+
+/// A rectangle of cells.
+#[derive(Clone, Debug)]
+pub(crate) struct Area {
+    pub(crate) rows: Range<usize>,
+    pub(crate) columns: Range<usize>,
 }
 
 impl Sheet {
     pub(crate) fn new<C: Into<Cell>>(name: &str, header: impl IntoIterator<Item = C>) -> Self {
-        Self { name: name.to_owned(), rows: vec![header.into_iter().map(Into::into).collect()], usual_mark: None }
+        Self { name: name.to_owned(), rows: vec![header.into_iter().map(Into::into).collect()], ..Self::default() }
     }
 
     pub(super) fn cell(&self, row: usize, column: usize) -> &Cell {
-        self.rows[row].get(column).unwrap_or(&Cell::Empty)
+        self.rows.get(row).and_then(|cells| cells.get(column)).unwrap_or(&Cell::Empty)
+    }
+
+    /// Sets a cell, and returns how many cells and rows the sheet has grown by.
+    pub(super) fn set(&mut self, row: usize, column: usize, cell: Cell) -> usize {
+        let growth = self.growth(row, column);
+        self.rows.resize(self.rows.len().max(row + 1), Vec::new());
+        let cells = &mut self.rows[row];
+        cells.resize(cells.len().max(column + 1), Cell::Empty);
+        cells[column] = cell;
+        growth
+    }
+
+    fn growth(&self, row: usize, column: usize) -> usize {
+        (row + 1).saturating_sub(self.rows.len()) + (column + 1).saturating_sub(self.rows.get(row).map_or(0, Vec::len))
+    }
+
+    pub(super) fn has_content(&self, row: usize) -> bool {
+        self.rows[row].iter().any(|cell| *cell != Cell::Empty)
     }
 
     /// As a spreadsheet names it: `Products!B2`.

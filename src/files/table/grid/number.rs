@@ -44,7 +44,8 @@ pub(crate) fn parse(text: &str, usual_mark: Option<char>, seen: Marks) -> Result
         Some('.') => Ok(by_point),
         Some(_) => Ok(by_comma),
         None => {
-            let (small, large) = (by_point.min(by_comma), by_point.max(by_comma));
+            let small = by_point.min(by_comma);
+            let large = by_point.max(by_comma);
             Err(format!("{text:?} may mean {small} or {large}; write {text}0 or {large}"))
         }
     }

@@ -2,8 +2,8 @@
 
 use super::super::grid::{Cell, Sheet};
 use super::{
-    BY_PERIOD, DEMAND, FURNACE_PRODUCTS, FURNACES, GUIDE, Kind, LINE_PRODUCTS, LINES, MATERIALS, PERIODS, PLANT,
-    PRODUCTS, SETUPS,
+    BY_PERIOD, CREW_LINES, CREWS, DEMAND, FURNACE_PRODUCTS, FURNACES, GUIDE, Kind, LINE_PRODUCTS, LINES, MATERIALS,
+    MIN_LOT_AFTER, PARTS, PERIODS, PLANT, PRODUCTS, RATE, SETUPS,
 };
 use crate::plant::Instance;
 
@@ -19,18 +19,28 @@ pub(crate) fn guide() -> Sheet {
     );
     explain("all", "note", "For your own remarks, as is any column or sheet whose name starts with #.");
     explain(PERIODS, "period", "The periods to plan, in order. Optional if Demand has a column for each.");
-    explain(DEMAND, "product", "Then a column for each period, or the two columns period and quantity.");
+    explain(
+        DEMAND,
+        "product",
+        "Then a column for each period. Or a list of orders, with the columns period (or due date) and quantity.",
+    );
     explain(PRODUCTS.sheet, "family", "A group of products that share setup rules.");
-    for layout in [&PRODUCTS, &LINES, &LINE_PRODUCTS, &FURNACES, &FURNACE_PRODUCTS, &PLANT] {
+    for layout in [&PRODUCTS, &LINES, &LINE_PRODUCTS, &FURNACES, &FURNACE_PRODUCTS, &CREWS, &PLANT] {
         for column in layout.columns {
             let (part, key) = column.key();
-            let record = if part.is_some() { "Tank" } else { layout.record };
+            let record = PARTS.iter().find(|(own, _)| Some(*own) == part).map_or(layout.record, |(_, record)| record);
             let record = if record.is_empty() { &schema } else { &schema["$defs"][record] };
             let meaning = record["properties"][key]["description"].as_str().unwrap_or_default().replace('\n', " ");
             let mark = if matches!(column.kind, Kind::Series { .. }) { " †" } else { "" };
-            explain(layout.sheet, column.heading, &(meaning + mark));
+            explain(
+                if column.kind == Kind::List { BY_PERIOD } else { layout.sheet },
+                column.heading,
+                &(meaning + mark),
+            );
         }
     }
+    explain(LINE_PRODUCTS.sheet, RATE, "The units made in one unit of time, in place of unit_time.");
+    explain(CREW_LINES, "crew, line", "A row for each line that a crew serves. Default: all lines.");
     explain(
         BY_PERIOD,
         "field, name",
@@ -43,6 +53,11 @@ pub(crate) fn guide() -> Sheet {
         "A product, a family, or * for any. To \"same\" is a new lot of the same product.",
     );
     explain(lines.rules, "time, cost", "A number, or \"forbidden\". The most specific rule wins.");
+    explain(
+        lines.rules,
+        MIN_LOT_AFTER,
+        "Optional: the least of a lot after this setup, such as a longer cleansing run.",
+    );
     explain(lines.rules, "line", "The line that the rule is for. Default: all.");
     explain(
         &lines.matrices.join(", "),

@@ -3,13 +3,30 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::{Value, json};
 
-use super::super::grid::{Sheet, plain};
-use super::super::reader::{At, Names, Reader, Table};
-use super::{Kind, Layout, MATERIALS, PLANT, PRODUCTS, RESOURCES, SETUPS, name_of, records, sheet_names};
+use super::super::grid::Sheet;
+use super::super::headings::says_total;
+use super::super::layout::{At, Table};
+use super::super::names::Names;
+use super::super::reader::Reader;
+use super::edit::{Origins, Role, Slice};
+use super::{
+    CREW_LINES, CREWS, Kind, LINE_PRODUCTS, LINES, Layout, MATERIALS, PLANT, PRODUCTS, RATE, RESOURCES, SETUPS,
+    name_of, records, sheets,
+};
 use crate::plant::{InputError, Instance, validate};
 
-pub(crate) fn read(sheets: &[Sheet], notes: &mut Vec<String>) -> Result<Instance, InputError> {
-    let mut draft = Draft::new(sheets, notes);
+/// An instance that was read from tables.
+pub(crate) struct Reading {
+    pub(crate) instance: Instance,
+    /// For the tables' author: what was skipped or guessed, and what is valid but more likely a slip.
+    pub(crate) notes: Vec<String>,
+    /// Each product's family, if it has one.
+    pub(crate) families: Vec<Option<String>>,
+    pub(super) origins: Origins,
+}
+
+pub(crate) fn read(sheets: &[Sheet]) -> Result<Reading, InputError> {
+    let mut draft = Draft::new(sheets);
     let sheet = PRODUCTS.sheet;
     if !draft.sheets.contains_key(sheet) {
         let cause = format!("there is no sheet or CSV file named {sheet:?}; `lotcut new` writes an example to follow");
@@ -20,13 +37,14 @@ pub(crate) fn read(sheets: &[Sheet], notes: &mut Vec<String>) -> Result<Instance
     for (resource, made) in RESOURCES {
         draft.resources(resource, made);
     }
+    draft.crews();
     draft.periods_and_series();
     draft.document["materials"] = json!(draft.materials.list);
     draft.require_values();
     for sheets in &SETUPS {
         draft.setups(sheets);
     }
-    notes.extend(draft.doubts());
+    draft.note_likely_slips();
     draft.finish()
 }
 
@@ -37,6 +55,7 @@ pub(super) struct Draft<'a> {
     pub(super) document: Value,
     /// The cell that each JSON path came from.
     pub(super) places: FxHashMap<String, At<'a>>,
+    pub(super) origins: Origins,
     pub(super) products: Names,
     pub(super) materials: Names,
     pub(super) families: Names,
@@ -47,78 +66,80 @@ pub(super) struct Draft<'a> {
 }
 
 impl<'a> Draft<'a> {
-    fn new(all: &'a [Sheet], notes: &mut Vec<String>) -> Self {
+    fn new(all: &'a [Sheet]) -> Self {
         let mut reader = Reader::new(all);
-        let mut sheets = FxHashMap::default();
-        let stem = |name: &str| {
-            plain(name.to_lowercase().trim_end_matches(".csv").trim_end_matches(".tsv"))
-                .trim_end_matches('s')
-                .to_owned()
-        };
-        for sheet in all {
-            let is_like =
-                |known: &&str| strsim::damerau_levenshtein(&stem(known), &stem(&sheet.name)) <= stem(known).len() / 5;
-            match sheet_names().find(|known| stem(known) == stem(&sheet.name)) {
-                Some(known) if sheets.insert(known, sheet).is_some() => {
-                    reader.found.add(&sheet.name, format_args!("is a second table of {known}; keep one"));
-                }
-                Some(_) => {}
-                None if sheet_names().any(|known| is_like(&known)) => {
-                    reader.found.add_unknown(
-                        &sheet.name,
-                        "a table of an instance",
-                        &sheet.name,
-                        sheet_names().filter(is_like),
-                    );
-                }
-                None if sheet.rows.is_empty() || sheet.name.starts_with('#') => {}
-                None => notes.push(format!("{:?} is no table of an instance, and was skipped", sheet.name)),
-            }
-        }
-        let document = json!({"format": "lotcut/1", "products": [], "lines": [], "furnaces": []});
-        let [products, materials, families] = std::array::from_fn(|_| Names::default());
         Self {
-            sheets,
+            sheets: sheets::assign(all, &mut reader),
             reader,
-            document,
+            document: json!({"format": "lotcut/1", "products": [], "lines": [], "furnaces": []}),
             places: FxHashMap::default(),
-            products,
-            materials,
-            families,
+            origins: Origins::default(),
+            products: Names::default(),
+            materials: Names::default(),
+            families: Names::default(),
             ruled_families: FxHashSet::default(),
             family_of: FxHashMap::default(),
         }
     }
 
-    fn table(&mut self, layout: &Layout, extra: Option<&str>) -> Option<Table<'a>> {
-        let headings: Vec<_> = layout.columns.iter().map(|column| column.heading).chain(extra).collect();
+    fn table(&mut self, layout: &Layout, extra: &[&str]) -> Option<Table<'a>> {
+        let columns = layout.columns.iter().filter(|column| column.kind != Kind::List);
+        let headings: Vec<_> = columns.map(|column| column.heading).chain(extra.iter().copied()).collect();
         self.reader.table(self.sheets.get(layout.sheet)?, layout.key, &headings)
     }
 
-    /// The names on a sheet of one column.
-    pub(super) fn name_list(&mut self, sheet: &str, key: &str) -> Option<Names> {
+    /// The names on a sheet of one column, and their cells.
+    pub(super) fn name_list(&mut self, sheet: &str, key: &str) -> Option<(Names, Vec<At<'a>>)> {
         let table = self.reader.table(self.sheets.get(sheet)?, key, &[])?;
-        let mut names = Names::default();
-        for at in table.rows().map(|row| table.at(row, key)) {
-            self.declare(at, key, &mut names);
-        }
-        Some(names).filter(|names| !names.list.is_empty())
+        Some(self.declare_all(table.rows().map(|row| table.at(row, key)), key))
+            .filter(|(names, _)| !names.list.is_empty())
     }
 
-    /// Adds the name in a cell to `names`, and gives it if it is new.
-    pub(super) fn declare(&mut self, at: At<'_>, kind: &str, names: &mut Names) -> Option<String> {
-        let name = self.reader.required(at, &format!("the {kind}'s name"))?;
-        if names.exactly(&name).is_some() {
-            self.reader.found.add(at, format_args!("{name:?} is listed twice; keep one"));
-            return None;
+    /// The names in these cells, and the cell of each. A name that is missing or repeated is a fault.
+    pub(super) fn declare_all(&mut self, cells: impl Iterator<Item = At<'a>>, kind: &str) -> (Names, Vec<At<'a>>) {
+        let mut names = Names::default();
+        let mut declared = Vec::new();
+        for at in cells {
+            match self.reader.required(at, &format!("the {kind}'s name")) {
+                Some(name) if names.exactly(&name).is_some() => {
+                    self.reader.found.add(at, format_args!("{name:?} is listed twice; keep one"))
+                }
+                Some(name) => {
+                    names.insert(&name);
+                    declared.push(at);
+                }
+                None => {}
+            }
         }
-        names.insert(&name);
-        Some(name)
+        (names, declared)
+    }
+
+    /// Whether a row of a list of products, lines or furnaces holds its totals: it says so, and nothing is made by or of
+    /// what it names.
+    fn is_total_row(&mut self, name: At<'a>) -> bool {
+        let label =
+            name.sheet.rows[name.row].iter().map(|cell| cell.text()).find(|text| !text.is_empty()).unwrap_or_default();
+        let is_used = |label: &str| {
+            let sheets = RESOURCES.iter().filter_map(|(_, made)| self.sheets.get(made.sheet));
+            sheets.flat_map(|sheet| &sheet.rows).any(|row| {
+                row.iter().filter(|cell| cell.text().parse::<f64>().is_err() && !cell.text().is_empty()).count() > 1
+                    && row.iter().any(|cell| cell.text() == label)
+            })
+        };
+        let is_last = (name.row + 1..name.sheet.rows.len()).all(|row| !name.sheet.has_content(row));
+        let is_total = says_total(&label)
+            && (name.is_empty()
+                || label == name.text() && is_last && label.split_whitespace().count() <= 2 && !is_used(&label));
+        if is_total {
+            self.reader.note(name, format_args!("{label:?} seems to be a row of totals, and was skipped"));
+            self.origins.slices.push((Slice::row_of(name), Role::Summary));
+        }
+        is_total
     }
 
     fn plant(&mut self) {
-        self.materials = self.name_list(MATERIALS, "material").unwrap_or_default();
-        let Some(table) = self.table(&PLANT, None) else { return };
+        self.materials = self.name_list(MATERIALS, "material").unwrap_or_default().0;
+        let Some(table) = self.table(&PLANT, &[]) else { return };
         let mut rows = table.rows();
         if let Some(row) = rows.next() {
             let name = self.reader.text(table.at(row, PLANT.key));
@@ -131,7 +152,7 @@ impl<'a> Draft<'a> {
     }
 
     fn products(&mut self) {
-        let Some(table) = self.table(&PRODUCTS, Some("family")) else { return };
+        let Some(table) = self.table(&PRODUCTS, &["family"]) else { return };
         if self.materials.list.is_empty() {
             let named = table.rows().map(|row| table.at(row, "material").cell().text());
             named.filter(|name| !name.is_empty()).for_each(|name| _ = find_or_insert(&mut self.materials, &name));
@@ -139,6 +160,7 @@ impl<'a> Draft<'a> {
         let (names, rows) = self.list(&PRODUCTS, &table);
         self.products = names;
         for (product, row) in rows.into_iter().enumerate() {
+            self.places.insert(format!("{}[{product}].family", PRODUCTS.list), table.at(row, "family"));
             if let Some(family) = self.reader.text(table.at(row, "family")) {
                 self.family_of.insert(product, find_or_insert(&mut self.families, &family));
             }
@@ -147,34 +169,82 @@ impl<'a> Draft<'a> {
 
     /// Reads a record from each row, and gives their names and rows.
     fn list(&mut self, layout: &Layout, table: &Table<'a>) -> (Names, Vec<usize>) {
-        let (mut names, mut rows, mut list) = (Names::default(), Vec::new(), Vec::new());
-        for row in table.rows() {
-            if let Some(name) = self.declare(table.at(row, layout.key), layout.key, &mut names) {
-                list.push(self.record(layout, table, row, &format!("{}[{}].", layout.list, list.len()), Some(name)));
-                rows.push(row);
-            }
-        }
+        let cells: Vec<_> =
+            table.rows().map(|row| table.at(row, layout.key)).filter(|&at| !self.is_total_row(at)).collect();
+        let (names, cells) = self.declare_all(cells.into_iter(), layout.key);
+        let rows: Vec<usize> = cells.iter().map(|at| at.row).collect();
+        let record = |(at, name): (usize, &String)| {
+            self.record(layout, table, rows[at], &format!("{}[{at}].", layout.list), Some(name.clone()))
+        };
+        let list: Vec<Value> = names.list.iter().enumerate().map(record).collect();
         self.document[layout.list] = list.into();
+        self.origins.record_rows.insert(layout.sheet, rows.clone());
         (names, rows)
     }
 
     fn resources(&mut self, resource: &Layout, made: &Layout) {
-        let owners = self.table(resource, None).map(|table| self.list(resource, &table).0).unwrap_or_default();
+        let owners = self.table(resource, &[]).map(|table| self.list(resource, &table).0).unwrap_or_default();
         let mut lists = vec![Vec::new(); owners.list.len()];
-        if let Some(table) = self.table(made, Some(resource.key)) {
+        let extra = if made.sheet == LINE_PRODUCTS.sheet { vec![resource.key, RATE] } else { vec![resource.key] };
+        if let Some(table) = self.table(made, &extra) {
             for row in table.rows() {
                 let at = table.at(row, resource.key);
+                let name = table.at(row, made.key);
+                if self.products.find(&name.text()).is_none()
+                    && [at, name].iter().any(|at| says_total(&at.text()))
+                    && owners.find(&at.text()).is_none()
+                {
+                    self.reader.note(name, "this seems to be a row of totals, and was skipped");
+                    continue;
+                }
                 let only = (at.is_empty() && owners.list.len() == 1).then_some(0);
                 let owner = only.or_else(|| self.reader.reference(at, &format!("a {}", resource.key), &owners));
-                let product = self.reader.reference(table.at(row, made.key), "a product", &self.products);
+                let product = self.reader.reference(name, "a product", &self.products);
                 if let Some((owner, product)) = owner.zip(product) {
                     let path = format!("{}[{owner}].products[{}].", resource.list, lists[owner].len());
-                    lists[owner].push(self.record(made, &table, row, &path, Some(self.products.list[product].clone())));
+                    let mut record = self.record(made, &table, row, &path, Some(self.products.list[product].clone()));
+                    self.rate(table.at(row, RATE), &mut record);
+                    lists[owner].push(record);
                 }
             }
         }
         for (owner, list) in lists.into_iter().enumerate() {
             self.document[resource.list][owner][made.list] = list.into();
+        }
+    }
+
+    /// Gives a line's product the `unit_time` of the rate in a cell.
+    fn rate(&mut self, at: At<'a>, record: &mut Value) {
+        /// A rate and a time that are both given may differ by this share, as one of them is rounded.
+        const ROUNDING: f64 = 0.01;
+        let Some(rate) = self.reader.number(at) else { return };
+        match record["unit_time"].as_f64() {
+            Some(time) if (time * rate - 1.0).abs() <= ROUNDING => {}
+            Some(_) => self.reader.found.add(at, "this rate is not 1 / unit_time; give one of the two"),
+            None if rate.recip().is_finite() && rate > 0.0 => record["unit_time"] = rate.recip().into(),
+            None => {
+                self.reader.found.add(at, "a rate must be above 0; leave the row out if the line cannot make this");
+                record["unit_time"] = 0.into();
+            }
+        }
+    }
+
+    fn crews(&mut self) {
+        let crews = self.table(&CREWS, &[]).map(|table| self.list(&CREWS, &table).0).unwrap_or_default();
+        let Some(table) =
+            self.sheets.get(CREW_LINES).and_then(|sheet| self.reader.table(sheet, CREWS.key, &[LINES.key]))
+        else {
+            return;
+        };
+        let lines = self.names_in(&LINES);
+        for row in table.rows() {
+            let crew = self.reader.reference(table.at(row, CREWS.key), "a crew", &crews);
+            if let Some((crew, line)) = crew.zip(self.reader.reference(table.at(row, LINES.key), "a line", &lines)) {
+                let own = &mut self.document[CREWS.list][crew]["lines"];
+                self.places
+                    .insert(format!("{}[{crew}].lines[{}]", CREWS.list, records(own).len()), table.at(row, LINES.key));
+                *own = records(own).iter().cloned().chain([json!(lines.list[line])]).collect();
+            }
         }
     }
 
@@ -194,6 +264,7 @@ impl<'a> Draft<'a> {
                 Kind::Product => named("a product", &self.products),
                 Kind::Material => named("a material", &self.materials),
                 Kind::Number | Kind::Series { .. } => self.reader.number(at).map(Value::from),
+                Kind::List => None,
                 Kind::Flag => self.reader.flag(at).map(Value::from),
                 Kind::Choice(words) => self.reader.choice(at, words).map(Value::from),
             };
@@ -224,6 +295,11 @@ impl<'a> Draft<'a> {
                 if let Some(tank) = owner.get_mut("tank") {
                     require(tank, &format!("{path}.tank"), "capacity", "tank_capacity");
                 }
+                if let Some(changeover) = owner.get_mut("initial_changeover") {
+                    let path = format!("{path}.initial_changeover");
+                    require(changeover, &path, "done", "initial_changeover_done");
+                    require(changeover, &path, "to", "initial_changeover_to");
+                }
                 for (at, record) in owner[made.list].as_array_mut().into_iter().flatten().enumerate() {
                     required(made).for_each(|key| require(record, &format!("{path}.products[{at}]"), key, key));
                 }
@@ -236,21 +312,34 @@ impl<'a> Draft<'a> {
         records(&self.document[layout.list]).iter().map(name_of).collect()
     }
 
-    fn finish(mut self) -> Result<Instance, InputError> {
-        let instance = serde_json::from_value(self.document.take()).map_err(|error| InputError::new("", error))?;
+    fn finish(mut self) -> Result<Reading, InputError> {
+        let instance: Instance = match serde_json::from_value(self.document.take()) {
+            Ok(instance) => instance,
+            Err(error) => return self.reader.found.or(()).and(Err(InputError::new("", error))),
+        };
         self.report_by_cell(&validate(&instance).err().unwrap_or_default());
-        self.reader.found.or(instance)
+        std::mem::take(&mut self.reader.found).or(())?;
+        for warning in crate::files::warnings::of(&instance.resolve()?) {
+            let place = self.place_of(&warning.path);
+            self.reader.note(place, warning.text);
+        }
+        let family = |product| self.family_of.get(&product).map(|&family| self.families.list[family].clone());
+        let families = (0..self.products.list.len()).map(family).collect();
+        self.origins.sheets = self.sheets.iter().map(|(&table, sheet)| (table, sheet.name.clone())).collect();
+        self.origins.typed_numbers = self.reader.typed_numbers;
+        Ok(Reading { instance, notes: self.reader.notes, families, origins: self.origins })
     }
 
-    /// Reports each fault at the cell of its path, or of the nearest record that holds it.
+    /// The cell that a JSON path came from, or else that of the nearest record that holds it.
+    pub(super) fn place_of(&self, path: &str) -> String {
+        let mut paths = std::iter::successors(Some(path), |path| Some(&path[..path.rfind(['.', '['])?]));
+        paths.find_map(|path| self.places.get(path).filter(|_| !path.is_empty())).map_or(path.to_owned(), At::to_string)
+    }
+
     fn report_by_cell(&mut self, by_path: &InputError) {
         for fault in by_path.faults() {
-            let mut paths =
-                std::iter::successors(Some(fault.place.as_str()), |path| Some(&path[..path.rfind(['.', '['])?]));
-            match paths.find_map(|path| self.places.get(path).filter(|_| !path.is_empty())) {
-                Some(at) => self.reader.found.add(at, &fault.cause),
-                None => self.reader.found.add(&fault.place, &fault.cause),
-            }
+            let place = self.place_of(&fault.place);
+            self.reader.found.add(place, &fault.cause);
         }
     }
 }

@@ -1,23 +1,24 @@
-//! Reads the periods and what differs between them: demand, wide or long, and the sheet of other fields by period.
+//! Reads the fields that differ by period.
 
 use std::collections::BTreeMap;
 
 use serde_json::{Value, json};
 
-use super::super::reader::{At, Names, Table, is_remark};
+use super::super::headings::is_remark;
+use super::super::layout::At;
+use super::super::names::Names;
+use super::edit::{Role, Slice};
 use super::read::Draft;
-use super::{BY_PERIOD, BY_PERIOD_OWNERS, DEMAND, Kind, Layout, PERIODS, PRODUCTS};
+use super::{BY_PERIOD, BY_PERIOD_OWNERS, DEMAND, Kind, Layout};
 use crate::plant::limits::{MAX_ENTRY_PERIODS, MAX_PERIODS};
 
-/// The cells of one field of one record, by period.
-type Cells<'a> = BTreeMap<usize, At<'a>>;
+/// The cells of one field of one record, by period. Those of one period add up.
+pub(super) type Cells<'a> = BTreeMap<usize, Vec<At<'a>>>;
 
 impl<'a> Draft<'a> {
     pub(super) fn periods_and_series(&mut self) {
-        let demand = self.sheets.get(DEMAND).copied();
-        let demand =
-            demand.and_then(|sheet| self.reader.open_table(sheet, "product", &["period", "quantity", "demand"]));
-        let periods = self.periods(demand.as_ref().filter(|table| !table.has("period")));
+        let mut demand = self.demand_table();
+        let periods = self.periods(demand.as_mut());
         let count = periods.list.len();
         let numbered = periods.list.iter().zip(1..).all(|(name, number)| *name == number.to_string());
         self.document["periods"] = if numbered { json!(count.max(1)) } else { json!(periods.list) };
@@ -31,68 +32,37 @@ impl<'a> Draft<'a> {
         self.other_fields(&periods);
     }
 
-    fn periods(&mut self, wide_demand: Option<&Table<'a>>) -> Names {
-        if let Some(names) = self.name_list(PERIODS, "period") {
-            return names;
-        }
-        let mut names = Names::default();
-        for at in wide_demand.iter().flat_map(|table| table.others.iter().map(|&column| table.heading(column))) {
-            if at.cell().text().eq_ignore_ascii_case("total") {
-                self.reader.found.add(at, "a total would be planned as a period; head it \"# total\" to skip it");
-            } else if !is_remark(at) {
-                self.declare(at, "period", &mut names);
+    /// Each label with the period that it names. If the table `has_data`, every period needs one.
+    pub(super) fn period_labels(&mut self, labels: &[At<'a>], periods: &Names, has_data: bool) -> Vec<(At<'a>, usize)> {
+        let mut seen = vec![false; periods.list.len()];
+        let mut labelled = Vec::new();
+        for &at in labels.iter().filter(|at| !is_remark(&at.text()) || periods.find(&at.text()).is_some()) {
+            match self.reader.reference(at, "a period", periods) {
+                Some(period) if std::mem::replace(&mut seen[period], true) => {
+                    self.reader.found.add(at, format_args!("{:?} is listed twice; keep one", periods.list[period]));
+                }
+                period => labelled.extend(period.map(|period| (at, period))),
             }
         }
-        if names.list.is_empty() {
-            let cause = "the periods are not given; list them in order under the heading \"period\" in this table";
-            self.reader.found.add(PERIODS, cause);
+        if let Some((absent, first)) = seen.iter().position(|seen| !seen).zip(labels.first()).filter(|_| has_data) {
+            let cause =
+                format!("has no column or row for period {:?}; add one, even if it stays empty", periods.list[absent]);
+            self.reader.found.add(&first.sheet.name, cause);
         }
-        names
-    }
-
-    fn demand(&mut self, table: &Table<'a>, periods: &Names) {
-        let long = table.has("period");
-        let quantity = if table.has("demand") { "demand" } else { "quantity" };
-        if long {
-            self.reader.refuse_others(table, &["product", "period", "quantity"]);
-        }
-        if usize::from(table.has("quantity")) + usize::from(table.has("demand")) != usize::from(long) {
-            let cause = "needs the columns product, period and quantity, or else product and a column for each period";
-            return self.reader.found.add(&table.sheet.name, cause);
-        }
-        let columns = if long { Vec::new() } else { self.period_columns(table, periods) };
-        let mut by_product = BTreeMap::<usize, Cells<'a>>::new();
-        for row in table.rows() {
-            let product = self.reader.reference(table.at(row, "product"), "a product", &self.products);
-            let period = long.then(|| self.reader.reference(table.at(row, "period"), "a period", periods)).flatten();
-            let Some(product) = product else { continue };
-            let wide = columns.iter().map(|&(column, period)| (period, table.under(row, column)));
-            let cells = wide.chain(period.map(|period| (period, table.at(row, quantity))));
-            self.gather(by_product.entry(product).or_default(), cells);
-        }
-        for (product, cells) in by_product {
-            self.set_series(&PRODUCTS, product, "demand", &cells, periods);
-        }
-    }
-
-    fn period_columns(&mut self, table: &Table<'a>, periods: &Names) -> Vec<(usize, usize)> {
-        let columns = self.reader.named_columns(table, "a period", periods);
-        if columns.len() < periods.list.len() && table.rows().next().is_some() {
-            let absent = (0..).find(|period| columns.iter().all(|(_, given)| given != period)).unwrap_or(0);
-            let cause = format!("has no column for period {:?}; add one, even if it stays empty", periods.list[absent]);
-            self.reader.found.add(&table.sheet.name, cause);
-        }
-        columns
+        labelled
     }
 
     fn other_fields(&mut self, periods: &Names) {
         let Some(&sheet) = self.sheets.get(BY_PERIOD) else { return };
         let Some(table) = self.reader.open_table(sheet, "field", &["name"]) else { return };
-        let columns = self.period_columns(&table, periods);
+        let headings: Vec<_> = table.others.iter().map(|&column| table.heading(column)).collect();
+        let labelled = self.period_labels(&headings, periods, table.rows().next().is_some());
+        self.origins
+            .slices
+            .extend(labelled.iter().map(|&(label, period)| (Slice::column_of(label), Role::Period(period))));
         let owners = BY_PERIOD_OWNERS.map(|layout| self.names_in(layout));
         let fields = BY_PERIOD_OWNERS.iter().enumerate().flat_map(|(owner, layout)| {
-            let series = layout.columns.iter().filter(|column| matches!(column.kind, Kind::Series { .. }));
-            series.map(move |column| (column.heading, owner))
+            layout.columns.iter().filter(|column| column.is_by_period()).map(move |column| (column.heading, owner))
         });
         let fields: BTreeMap<_, _> = fields.collect();
         let headings: Vec<_> = fields.keys().copied().collect();
@@ -103,14 +73,20 @@ impl<'a> Draft<'a> {
             else {
                 continue;
             };
-            let (layout, names) = (BY_PERIOD_OWNERS[fields[field]], &owners[fields[field]]);
+            let layout = BY_PERIOD_OWNERS[fields[field]];
             let record = match layout.list {
                 "" => Some(0),
-                _ => self.reader.reference(table.at(row, "name"), &format!("a {}", layout.key), names),
+                _ => self.reader.reference(table.at(row, "name"), &format!("a {}", layout.key), &owners[fields[field]]),
             };
-            if let Some(record) = record {
-                let cells = columns.iter().map(|&(column, period)| (period, table.under(row, column)));
-                self.gather(series.entry((field, record)).or_default(), cells);
+            let Some(record) = record else { continue };
+            self.origins.series_rows.push((field, record, row));
+            let cells = series.entry((field, record)).or_default();
+            for (at, period) in
+                labelled.iter().map(|&(label, period)| (At { row, ..label }, period)).filter(|(at, _)| !at.is_empty())
+            {
+                if let Some(earlier) = cells.insert(period, vec![at]) {
+                    self.reader.found.add(at, format_args!("this is also given at {}; keep one", earlier[0]));
+                }
             }
         }
         for ((field, record), cells) in series {
@@ -118,17 +94,16 @@ impl<'a> Draft<'a> {
         }
     }
 
-    fn gather(&mut self, cells: &mut Cells<'a>, more: impl Iterator<Item = (usize, At<'a>)>) {
-        for (period, at) in more.filter(|(_, at)| !at.is_empty()) {
-            if let Some(earlier) = cells.insert(period, at) {
-                self.reader.found.add(at, format_args!("this is also given at {earlier}; add them up, or keep one"));
-            }
-        }
-    }
-
     /// A period without a cell takes the value on the record's own row, or else the field's default.
-    fn set_series(&mut self, layout: &Layout, record: usize, field: &str, cells: &Cells<'a>, periods: &Names) {
-        let Some(first) = cells.values().next() else { return };
+    pub(super) fn set_series(
+        &mut self,
+        layout: &Layout,
+        record: usize,
+        field: &str,
+        cells: &Cells<'a>,
+        periods: &Names,
+    ) {
+        let Some(first) = cells.values().flatten().next() else { return };
         let (slot, path) = match layout.list {
             "" => (&mut self.document[field], field.to_owned()),
             list => (&mut self.document[list][record][field], format!("{list}[{record}].{field}")),
@@ -136,12 +111,18 @@ impl<'a> Draft<'a> {
         if slot.is_array() {
             return self.reader.found.add(first, format_args!("this demand is also in {DEMAND}; keep one"));
         }
-        let zero = layout.columns.iter().any(|column| column.heading == field && column.kind == super::AMOUNT);
+        let zero = layout
+            .columns
+            .iter()
+            .any(|column| column.heading == field && matches!(column.kind, super::AMOUNT | Kind::List));
         let fallback = slot.as_f64().or(zero.then_some(0.0));
         let values = periods.list.iter().enumerate().map(|(period, name)| {
-            let given = cells.get(&period).and_then(|&at| {
-                self.places.insert(format!("{path}[{period}]"), at);
-                self.reader.number(at)
+            let given = cells.get(&period).map(|cells| {
+                let numbers: Vec<f64> = cells.iter().map(|&at| self.reader.number(at).unwrap_or(0.0)).collect();
+                // A negative number must not vanish in a sum, so it stands for the period and is refused at its cell.
+                let negative = numbers.iter().position(|&number| number < 0.0);
+                self.places.insert(format!("{path}[{period}]"), cells[negative.unwrap_or(0)]);
+                negative.map_or_else(|| numbers.iter().sum(), |at| numbers[at])
             });
             given.or(fallback).unwrap_or_else(|| {
                 let remedy = format!("fill the row, or give the usual value in {}", layout.sheet);

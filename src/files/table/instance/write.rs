@@ -3,10 +3,10 @@
 use serde_json::Value;
 
 use super::super::grid::{Cell, Sheet};
-use super::super::reader::Names;
+use super::super::names::Names;
 use super::{
-    BY_PERIOD, BY_PERIOD_OWNERS, Column, DEMAND, FORBIDDEN, Layout, MATERIALS, MEASURES, PERIODS, PLANT, PRODUCTS,
-    RESOURCES, SETUPS, SetupSheets, name_of, records,
+    BY_PERIOD, BY_PERIOD_OWNERS, CREW_LINES, CREWS, Column, DEMAND, FORBIDDEN, LINES, Layout, MATERIALS, MEASURES,
+    PERIODS, PLANT, PRODUCTS, RESOURCES, SETUPS, SetupSheets, name_of, owners, records,
 };
 use crate::plant::Instance;
 
@@ -33,23 +33,23 @@ pub(crate) fn write(instance: &Instance) -> Vec<Sheet> {
             list.iter().flat_map(|owner| records(&owner[made.list]).iter().map(|made| (Some(name_of(owner)), made)));
         sheets.push(record_sheet(made, Some(resource.key), rows));
     }
+    let crews = owners(&document, &CREWS);
+    sheets.push(record_sheet(&CREWS, None, crews.iter().map(|crew| (None, crew))));
+    let mut crew_lines = Sheet::new(CREW_LINES, [CREWS.key, LINES.key]);
+    for crew in crews {
+        crew_lines.rows.extend(records(&crew["lines"]).iter().map(|line| vec![name_of(crew).into(), cell(line)]));
+    }
+    sheets.push(crew_lines);
     for setups in &SETUPS {
-        sheets.extend((0..MEASURES.len()).map(|measure| matrix_sheet(&document, &instance.materials, setups, measure)));
+        sheets.extend(
+            (0..setups.matrices.len()).map(|measure| matrix_sheet(&document, &instance.materials, setups, measure)),
+        );
     }
     sheets.retain(|sheet| sheet.rows.len() > 1);
     sheets
 }
 
-fn owners<'a>(document: &'a Value, layout: &Layout) -> &'a [Value] {
-    if layout.list.is_empty() { std::slice::from_ref(document) } else { records(&document[layout.list]) }
-}
-
-fn field<'a>(record: &'a Value, column: &Column) -> &'a Value {
-    let (part, key) = column.key();
-    &part.map_or(record, |part| &record[part])[key]
-}
-
-fn cell(value: &Value) -> Cell {
+pub(super) fn cell(value: &Value) -> Cell {
     match value {
         Value::String(text) => text.into(),
         Value::Bool(true) => "yes".into(),
@@ -62,13 +62,13 @@ fn record_sheet<'a>(
     owner_key: Option<&str>,
     rows: impl Iterator<Item = (Option<&'a str>, &'a Value)> + Clone,
 ) -> Sheet {
-    let is_used = |column: &&Column| rows.clone().any(|(_, record)| cell(field(record, column)) != Cell::Empty);
+    let is_used = |column: &&Column| rows.clone().any(|(_, record)| cell(column.value_in(record)) != Cell::Empty);
     let columns: Vec<&Column> = layout.columns.iter().filter(is_used).collect();
     let header = owner_key.into_iter().chain([layout.key]).chain(columns.iter().map(|column| column.heading));
     let mut sheet = Sheet::new(layout.sheet, header);
     sheet.rows.extend(rows.map(|(owner, record)| {
         let names = owner.map(Cell::from).into_iter().chain([cell(&record["name"])]);
-        names.chain(columns.iter().map(|column| cell(field(record, column)))).collect()
+        names.chain(columns.iter().map(|column| cell(column.value_in(record)))).collect()
     }));
     sheet
 }
@@ -79,7 +79,7 @@ fn series_sheets(document: &Value, periods: &[String]) -> [Sheet; 2] {
     for layout in BY_PERIOD_OWNERS {
         for record in owners(document, layout) {
             for column in layout.columns {
-                let Some(values) = field(record, column).as_array() else { continue };
+                let Some(values) = column.value_in(record).as_array() else { continue };
                 let row = [cell(&record["name"])].into_iter().chain(values.iter().map(cell));
                 match column.heading {
                     "demand" => demand.rows.push(row.collect()),
@@ -93,7 +93,8 @@ fn series_sheets(document: &Value, periods: &[String]) -> [Sheet; 2] {
 
 /// The owners' matrices one under another, over the names that any of them has.
 fn matrix_sheet(document: &Value, materials: &[String], setups: &SetupSheets, measure: usize) -> Sheet {
-    let (mut names, mut rows) = (Names::default(), Vec::new());
+    let mut names = Names::default();
+    let mut rows = Vec::new();
     for owner in owners(document, setups.owner) {
         let Some(matrix) = setups.part.map_or(owner, |part| &owner[part])[MEASURES[measure].1].as_array() else {
             continue;
