@@ -4,11 +4,12 @@ use super::Needs;
 use crate::plant::limits::{MAX_LOAD_CASTINGS, MAX_RUNS, MAX_STEPS};
 use crate::plant::{Figure, Line, Plant};
 
-/// The cause, if making what is needed takes more runs or loads than a plan may list.
-pub(crate) fn check_plan_size(plant: &Plant) -> Result<(), String> {
+/// About how many runs and loads a plan will list; or the cause, if that is more than one may.
+pub(crate) fn check_plan_size(plant: &Plant) -> Result<f64, String> {
     let loads = |furnace: &crate::plant::Furnace| furnace.loads.iter().map(|&loads| loads as f64).sum::<f64>();
     let changeovers = plant.lines.iter().flat_map(|line| &line.min_changeovers).map(|&least| least as f64);
-    if changeovers.chain(plant.furnaces.iter().map(loads)).sum::<f64>() > MAX_STEPS {
+    let steps: f64 = changeovers.chain(plant.furnaces.iter().map(loads)).sum();
+    if steps > MAX_STEPS {
         return Err(format!("loads and required changeovers pass the limit of {MAX_STEPS} in all; give fewer"));
     }
     let castings: f64 = plant.furnaces.iter().map(|furnace| loads(furnace) * furnace.castings.len() as f64).sum();
@@ -28,7 +29,7 @@ pub(crate) fn check_plan_size(plant: &Plant) -> Result<(), String> {
             product.name,
             Figure(most.ceil()),
         )),
-        _ => Ok(()),
+        _ => Ok(steps + total),
     }
 }
 

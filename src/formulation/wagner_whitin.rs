@@ -14,7 +14,7 @@ use crate::plant::{PeriodStart, Plant, Product, Setup};
 
 /// The recursion is quadratic in the periods. Past either of these it is left out, and only unavoidable stock counts.
 const LONGEST_HORIZON: usize = 400;
-const MOST_STEPS: usize = 50_000_000;
+const MOST_STEPS: usize = 8_000_000;
 
 /// The least costs of making one product, by period.
 #[derive(Clone)]

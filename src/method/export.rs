@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::{Settings, Unsupported};
 use crate::cuts::{Batches, Intervals, Subtours};
 use crate::formulation::{Budget, Needs};
-use crate::papers::{Method, PaperModel};
+use crate::papers::{Method, PaperModel, refuse_marked_setups};
 use crate::plant::Plant;
 use crate::tree::{Clock, Constraint, Formulation, Kind, Options, Plugins, Search};
 
@@ -50,7 +50,8 @@ impl Export {
         if paper_model.lazy.is_some() {
             let complete = if plant.furnaces.is_empty() { "flow" } else { "loads" };
             let pooled = if plant.furnaces.is_empty() { "" } else { " and pools each material's loads" };
-            let remedy = if plant.lines.is_empty() == plant.furnaces.is_empty() {
+            let remedy = if plant.lines.is_empty() == plant.furnaces.is_empty() || refuse_marked_setups(plant).is_err()
+            {
                 String::new()
             } else {
                 format!("; the formulation {complete} is complete")

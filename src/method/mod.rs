@@ -24,6 +24,10 @@ pub use program::{ProgramSolution, ProgramStatus, solve_program};
 use user_rule::UserRule;
 use watcher::{History, Watcher};
 
+/// About the time that it takes to check and write one run or load of a plan. The search ends that much sooner for each,
+/// so that a plan of a million is still written within the time limit.
+const TIME_PER_STEP: Duration = Duration::from_micros(3);
+
 /// The limits and choices of a search.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -113,7 +117,8 @@ impl Approach {
 }
 
 /// Refuses a plant that has been made invalid through its public fields, or whose plan would be too long.
-fn check_plant(plant: &Plant) -> Result<(), Unsupported> {
+/// Otherwise gives about the number of runs and loads in a plan.
+fn check_plant(plant: &Plant) -> Result<f64, Unsupported> {
     plant.validate().map_err(|error| Unsupported(error.to_string()))?;
     check_plan_size(plant).map_err(Unsupported)
 }
@@ -242,8 +247,10 @@ impl<'a> Solver<'a> {
     /// # Errors
     /// A plant that is not valid or whose plan would be too long, and each cause that [`Unsupported`] lists.
     pub fn solve(self) -> Result<Solution, Unsupported> {
-        let options = self.settings.options(Arc::clone(&self.stop));
-        check_plant(self.plant)?;
+        let mut options = self.settings.options(Arc::clone(&self.stop));
+        let reserve = TIME_PER_STEP.mul_f64(check_plant(self.plant)?);
+        options.clock.deadline =
+            options.clock.deadline.map(|end| end.checked_sub(reserve).unwrap_or(options.clock.start));
         let approach = &self.settings.approach;
         approach.check().map_err(|cause| approach.refusal(cause))?;
         if approach.is_walk_tree() { tree::solve(self, options) } else { self.solve_baseline(options) }

@@ -5,5 +5,5 @@ mod formulations;
 mod methods;
 
 pub use approach::{Approach, FirstStep, FormulationKind, Method, Stages, SubtourRows};
-pub(crate) use formulations::PaperModel;
+pub(crate) use formulations::{PaperModel, refuse_marked_setups};
 pub(crate) use methods::solve;

@@ -50,7 +50,7 @@ impl PlanFile {
 
     /// The plan in the format `lotcut-plan/1`.
     pub fn to_json(&self) -> String {
-        layout::print(&serde_json::to_value(self).expect("a plan's keys are strings"))
+        layout::print(self)
     }
 }
 
