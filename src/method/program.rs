@@ -13,7 +13,7 @@ use super::{Progress, Settings, Unsupported};
 use crate::tree::{Ending, Mip, Observer, Options, Plugins, Search};
 
 /// The memory of the program itself and its stacks.
-const BASE_BYTES: usize = 4 << 20;
+const BASE_BYTES: usize = 8 << 20;
 
 /// What was established of a program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]

@@ -222,3 +222,13 @@ fn an_outside_rule_can_use_strong_branching() {
     assert!((solution.objective.unwrap() - optimum).abs() <= 1e-4 * optimum);
     assert!(solution.statistics.plugins.iter().any(|plugin| plugin.name == "last" && plugin.calls > 0));
 }
+
+#[test]
+fn a_plan_that_passes_a_capacity_within_the_tolerance_raises_no_alarm() {
+    let mut plant = bundled("clsd-15x5-60-50");
+    let plan = solve(&plant, settings(&[])).plan.unwrap();
+    let used: Vec<f64> = plant.replay(&plan).lines[0].iter().map(|period| period.used).collect();
+    plant.lines[0].capacity = used.iter().map(|used| used * (1.0 - 8e-7)).collect();
+    let solution = Solver::new(&plant, settings(&[])).check_against(plan).solve();
+    assert!(solution.is_ok(), "{:?}", solution.err());
+}

@@ -1,6 +1,6 @@
 //! Tiny programs with huge bounds, big Ms and equations without whole solutions, against enumeration in integers.
 //!
-//! `LOTCUT_PROGRAMS=20000 cargo test --test search programs` is the long run, of that many programs of each kind.
+//! `LOTCUT_PROGRAMS=4000 cargo test --test search programs` is the long run: that many of each kind, 20,000 in all.
 
 use std::fmt::Write;
 
@@ -356,6 +356,8 @@ fn programs_as_modelling_tools_write_them_have_their_known_answers() {
         ("bigm-unknown", 101.0),
         ("large-values-2399", 0.0),
         ("stall-1065", 139.0),
+        ("large-side", 3_400_000_076.5),
+        ("long-steps", 38.838346),
         ("pulp-maximise", 31.0),
         ("glpk-empty-column", -31.0),
     ];

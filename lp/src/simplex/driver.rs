@@ -138,7 +138,7 @@ impl Simplex {
             if self.state.shifted {
                 self.unshift();
             }
-            if self.state.pivots_since_refresh > TRUSTED_PIVOTS {
+            if self.state.pivots_since_refresh > TRUSTED_PIVOTS || self.state.took_long_step {
                 self.compute_primals();
                 self.state.duals_known = false;
             }

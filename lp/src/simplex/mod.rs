@@ -33,7 +33,7 @@ use state::State;
 const BYTES_PER_NONZERO: usize = 48;
 const BYTES_PER_COLUMN: usize = 160;
 const BYTES_PER_ROW: usize = 480;
-const BYTES_PER_FACTOR_ENTRY: usize = 64;
+const BYTES_PER_FACTOR_ENTRY: usize = 96;
 
 /// How a solve ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

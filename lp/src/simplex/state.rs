@@ -6,6 +6,8 @@ use crate::sparse::{Bits, Entry, clone_in_place};
 use crate::tolerance::{DUAL_TOLERANCE, PRIMAL_TOLERANCE};
 
 pub(super) const NONBASIC: u32 = u32::MAX;
+/// A longer step than this leaves rounding errors in the basic values that can reach the primal tolerance.
+const LONG_STEP: f64 = 1e7;
 
 /// Everything that a solve changes.
 #[derive(Debug, Default)]
@@ -41,6 +43,8 @@ pub(super) struct State {
     pub(super) sleep_above: f64,
     /// Pivots since the basic values were computed afresh.
     pub(super) pivots_since_refresh: u32,
+    /// Whether a variable has moved by more than `LONG_STEP` since then.
+    pub(super) took_long_step: bool,
 }
 
 clone_in_place!(State {
@@ -65,6 +69,7 @@ clone_in_place!(State {
     has_free,
     sleep_above,
     pivots_since_refresh,
+    took_long_step,
 });
 
 impl State {
@@ -228,12 +233,14 @@ impl Simplex {
         (0..self.rows()).for_each(|position| self.state.check(position));
         self.state.sum_objective();
         self.state.pivots_since_refresh = 0;
+        self.state.took_long_step = false;
         self.sweep.work += 2 * self.variables() as u64;
     }
 
     /// Records that a nonbasic variable has moved. The basic values follow in `absorb_moves`.
     #[inline]
     pub(super) fn note_move(&mut self, variable: usize, change: f64) {
+        self.state.took_long_step |= change.abs() > LONG_STEP;
         match variable.checked_sub(self.columns) {
             Some(row) => self.scratch.moved.add(&[Entry::new(row, 1.0)], change),
             None => self.scratch.moved.add(self.matrix.columns.get(variable), change),
@@ -366,6 +373,7 @@ impl Simplex {
         state.value[entering] += primal_step;
         state.factors.update(&self.sweep, position, pivot);
         state.pivots_since_refresh += 1;
+        state.took_long_step |= primal_step.abs().max((primal_step * pivot).abs()) > LONG_STEP;
         self.exchange(position, entering, leave_at_upper);
         self.state.check(position);
         self.iterations += 1;

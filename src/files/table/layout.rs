@@ -53,7 +53,8 @@ impl<'a> Table<'a> {
     /// The table whose header is the first row with the heading `key`, or else the first with another word for it.
     pub(super) fn find(sheet: &'a Sheet, key: &str, known: &[&str]) -> Option<Self> {
         let fit = |row: usize| sheet.rows[row].iter().filter_map(|cell| headings::fit(&cell.text(), key)).min();
-        let (_, mut header) = top_rows(sheet).filter_map(|row| Some((fit(row)?.min(1), row))).min()?;
+        let exact = top_rows(sheet).find(|&row| fit(row) == Some(0));
+        let mut header = exact.or_else(|| top_rows(sheet).find(|&row| fit(row).is_some()))?;
         // In a header of two rows the key is merged down both, and the lower has the other headings.
         let merged_down =
             |row: usize| sheet.appearance.merged.iter().any(|area| area.rows.start <= row && row + 1 < area.rows.end);

@@ -117,6 +117,13 @@ impl Constraint {
         self.violation(values) <= DEBUG_FEASIBILITY * size
     }
 
+    /// Moves its sides just far enough for `values` to keep it exactly.
+    pub(crate) fn widen_to(&mut self, values: &[f64]) {
+        let activity = dot(&self.terms, values);
+        self.lower = self.lower.min(activity);
+        self.upper = self.upper.max(activity);
+    }
+
     /// What keeps it from being a row of a model with so many columns.
     pub(crate) fn defect(&self, columns: usize) -> Option<String> {
         if let Some((col, _)) = self.terms.iter().find(|term| term.0.index() >= columns) {

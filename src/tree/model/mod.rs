@@ -166,6 +166,20 @@ impl Model {
         self.first_broken_column(values, |_, value| DEBUG_FEASIBILITY * value.abs().max(1.0)).or_else(row)
     }
 
+    /// The model with room for a debug solution that keeps its inequalities only roughly, as a plan does that passes a
+    /// capacity by a millionth. The LP would otherwise rightly find the node that holds it infeasible.
+    pub(crate) fn widened_to(&self, values: &[f64]) -> Self {
+        let mut model = self.clone();
+        for row in model.rows.iter_mut().map(|row| &mut row.constraint).filter(|row| row.lower < row.upper) {
+            row.widen_to(values);
+        }
+        for (column, &value) in model.columns.iter_mut().zip(values).filter(|(column, _)| !column.is_whole()) {
+            column.lower = column.lower.min(value);
+            column.upper = column.upper.max(value);
+        }
+        model
+    }
+
     fn first_broken_column(&self, values: &[f64], tolerance: impl Fn(&Column, f64) -> f64) -> Option<Name> {
         let broken = |&(column, &value): &(&Column, &f64)| {
             let tolerance = tolerance(column, value);

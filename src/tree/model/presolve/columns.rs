@@ -4,7 +4,7 @@ use lotcut_lp::Col;
 
 use super::mapping::{Image, Mapping};
 use crate::tree::model::Domain;
-use crate::tree::model::linear::Constraint;
+use crate::tree::model::linear::{Constraint, exact_dot};
 use crate::tree::model::{Column, Kind, Model};
 use crate::tree::tolerance::{CANCELLATION, FEASIBILITY, PRESOLVE_FEASIBILITY};
 
@@ -105,7 +105,7 @@ fn two_free_terms(equation: &Constraint, domain: &Domain) -> Option<(Term, Term,
     let second = *free.next()?;
     free.next().is_none().then(|| {
         let fixed = equation.terms.iter().filter(|term| domain.is_fixed(term.0));
-        (first, second, equation.upper - fixed.map(|&(col, factor)| factor * domain.lower[col]).sum::<f64>())
+        (first, second, exact_dot(fixed.map(|&(col, factor)| (-factor, domain.lower[col])), equation.upper))
     })
 }
 

@@ -8,10 +8,12 @@ use std::sync::Arc;
 use lotcut_lp::Col;
 use rustc_hash::FxHashMap;
 
-use crate::tree::model::linear::{Constraint, Linear, merge};
+use crate::tree::model::linear::{Constraint, Linear, exact_dot, merge};
 
 /// The rounding error of a smaller constant than this is far below the LP's tolerance.
 const LARGE_CONSTANT: f64 = 1e6;
+/// Whole numbers up to this size are exact in floating point.
+const LARGEST_EXACT: f64 = 1e15;
 
 /// `factor · col + constant`; the column counts for nothing where the factor is zero.
 #[derive(Clone, Copy, Debug)]
@@ -86,28 +88,34 @@ impl Mapping {
 
     pub(crate) fn rewrite(&self, row: &Constraint) -> Constraint {
         let mut terms = Vec::with_capacity(row.terms.len());
-        let mut shift = 0.0;
-        // The size of the constants that are moved to the sides and are not exact.
-        let mut inexact = 0.0;
-        let mut add = |col: Col, factor: f64| {
-            let image = &self.images[col];
-            let part = (factor * image.constant).abs();
-            if part > LARGE_CONSTANT && (factor.fract() != 0.0 || image.constant.fract() != 0.0 || part > 1e15) {
-                inexact += part;
-            }
+        // The products that move to the sides. Large ones are kept apart, as adding them up would lose last digits.
+        let mut small = 0.0;
+        let mut large = Vec::new();
+        let mut add = |factor: f64, image: &Image| {
             terms.extend((!image.is_fixed()).then_some((image.col, factor * image.factor)));
-            factor * image.constant
+            if (factor * image.constant).abs() > LARGE_CONSTANT {
+                large.push((-factor, image.constant));
+            } else {
+                small += factor * image.constant;
+            }
         };
         for &(col, factor) in &row.terms {
-            shift += match self.definitions.get(&col) {
+            match self.definitions.get(&col) {
                 Some(sum) => {
-                    factor * sum.constant + sum.terms.iter().map(|term| add(term.0, factor * term.1)).sum::<f64>()
+                    add(factor, &Image::fixed(sum.constant));
+                    sum.terms.iter().for_each(|term| add(factor * term.1, &self.images[term.0]));
                 }
-                None => add(col, factor),
-            };
+                None => add(factor, &self.images[col]),
+            }
         }
         merge(&mut terms);
-        let rounding = 2.0 * f64::EPSILON * inexact;
-        Constraint { terms, lower: row.lower - shift - rounding, upper: row.upper - shift + rounding }
+        // A factor or a constant that is not a whole number has been rounded before it came here.
+        let is_rounded = |&&(factor, constant): &&(f64, f64)| {
+            factor.fract() != 0.0 || constant.fract() != 0.0 || (factor * constant).abs() > LARGEST_EXACT
+        };
+        let rounded: f64 = large.iter().filter(is_rounded).map(|(factor, constant)| (factor * constant).abs()).sum();
+        let rounding = 2.0 * f64::EPSILON * rounded;
+        let moved = |side: f64| if side.is_finite() { exact_dot(large.iter().copied(), side) - small } else { side };
+        Constraint { terms, lower: moved(row.lower) - rounding, upper: moved(row.upper) + rounding }
     }
 }

@@ -152,9 +152,11 @@ impl<F: Formulation> NodeSolver<'_, '_, F> {
             self.thread.results.work += cuts.work;
             self.thread.refuse_defective_rows(id, &mut cuts, mapping.images.len());
             let found_before = found.len();
-            for (row, set) in cuts.rows {
-                if settings.debug_solution.is_some_and(|solution| !row.roughly_holds(&solution.values)) {
-                    self.report_excluding_cut(id, settings.formulation.model(), &row, &set);
+            for (mut row, set) in cuts.rows {
+                match settings.debug_solution {
+                    Some(solution) if row.roughly_holds(&solution.values) => row.widen_to(&solution.values),
+                    Some(_) => self.report_excluding_cut(id, settings.formulation.model(), &row, &set),
+                    None => {}
                 }
                 self.collect(&mapping.rewrite(&row), id, set, found);
             }

@@ -118,6 +118,8 @@ impl<'s, 'a, F: Formulation> Rounds<'s, 'a, F> {
             return false;
         }
         let model = self.settings.formulation.model();
+        let widened = self.settings.debug_solution.map(|solution| model.widened_to(&solution.values));
+        let model = widened.as_ref().unwrap_or(model);
         let wanted = !model.definitions.is_empty() && self.settings.controls.is_on("substitution");
         let substituted = match wanted.then(|| substitute(model, self.settings.clock)) {
             Some(None) => return false,
