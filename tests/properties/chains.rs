@@ -13,6 +13,15 @@ fn solve(plant: &Plant, seed: u64) -> Result<Solution, String> {
     Solver::new(plant, settings).solve().map_err(|error| error.to_string())
 }
 
+/// Claims speak of plans that keep the rules to 1e-9. The replay forgives more, and a whole quantity of many millions
+/// may pass a capacity by one unit.
+fn keeps_capacities_closely(plant: &Plant, plan: &Plan) -> bool {
+    plant.lines.iter().zip(&plant.replay(plan).lines).all(|(line, periods)| {
+        let limits = line.capacity.iter().zip(&line.overtime_limit).map(|(regular, extra)| regular + extra);
+        periods.iter().zip(limits).all(|(period, limit)| period.used <= limit * (1.0 + 1e-9))
+    })
+}
+
 /// Runs `property` on planted instances, each with the solver's plan, or the planted one if it found none.
 fn for_solved_plants(property: impl Fn(Instance, Plan, &mut Random) -> Result<(), String>) {
     for_seeds(40, |seed| {
@@ -41,7 +50,9 @@ fn after_each_roll_the_rest_of_the_plan_is_still_a_plan_and_no_claim_excludes_it
                 return Err(format!("after a roll, {broken}"));
             }
             let solution = solve(&plant, 0)?;
-            check_claims(&plant, &solution, &rest).map_err(|error| format!("{error} on {}", instance.to_json()))?;
+            if keeps_capacities_closely(&plant, &rest) {
+                check_claims(&plant, &solution, &rest).map_err(|error| format!("{error} on {}", instance.to_json()))?;
+            }
             plan = solution.plan.unwrap_or(rest);
         }
         Ok(())
