@@ -4,7 +4,7 @@
 //! demand so far. So where a stock is short or over by an LP's error, the difference goes onto or comes off the latest
 //! run or load of that product that can take it. The limits on time and lots are checked less closely, and have room.
 
-use super::tolerance::{CHECK, LP_STOCK_ERROR, SUM_ERROR, stock_noise};
+use super::tolerance::{CHECK, LP_STOCK_ERROR, SAME_COST, SUM_ERROR, stock_noise};
 use super::{PeriodStart, Plan, Plant, Product, ProductId, Replay, Run, Strictness};
 
 /// How many of a product's latest runs and loads are tried. It keeps the step linear in the size of the plan.
@@ -37,11 +37,14 @@ impl Plant {
             return plan;
         }
         let replay = self.replay_within(&plan, Strictness::Solver);
-        let was_valid = replay.is_valid();
+        let cost = replay.is_valid().then(|| replay.costs.total());
         let mut mender = Mender { plant: self, original: &plan, replay, mended: None, outlets: Vec::new() };
         ProductId::all(self.products.len()).for_each(|id| mender.mend_product(id));
+        // A plan that was exact enough already is changed only if it stays so, and costs no more.
+        let is_as_good =
+            |mended: &Plan, cost: f64| self.exact_cost(mended).is_some_and(|new| new <= cost * (1.0 + SAME_COST));
         match mender.mended {
-            Some(mended) if !was_valid || self.exact_cost(&mended).is_some() => mended,
+            Some(mended) if cost.is_none_or(|cost| is_as_good(&mended, cost)) => mended,
             _ => plan,
         }
     }
@@ -82,7 +85,7 @@ impl Mender<'_> {
         for (period, demand) in product.demand.iter().enumerate() {
             stock += self.replay.made[id][period] - demand;
             turnover += demand;
-            let short = if product.may_be_short(period) { 0.0 } else { product.min_stock[period] - stock };
+            let short = product.min_stock[period] - stock;
             let over = stock - product.max_stock[period];
             let expired = fresh.as_ref().map_or(0.0, |fresh| stock - fresh[period]);
             // Only a change to what was made before the shelf life began has a bearing on what has expired.
@@ -92,14 +95,16 @@ impl Mender<'_> {
                 (false, true) => (over, -1.0, Some(period)),
                 (false, false) => (expired, -1.0, before_life),
             };
-            let is_noise = error <= stock_noise(turnover + stock.abs());
+            // Such an error is mended only where that is easy: a tiny backlog breaks no rule, but it has a price.
+            let is_allowed =
+                error <= stock_noise(turnover + stock.abs()) || short > 0.0 && product.may_be_short(period);
             let change = match product.step() {
-                Some(_) if is_noise => 0.0,
+                Some(_) if is_allowed => 0.0,
                 Some(step) => (error / step).ceil() * step,
                 None => error,
             };
             if let Some(latest) = latest.filter(|_| change > SUM_ERROR * turnover && change <= mendable)
-                && self.change(id, latest, sign * change, !is_noise)
+                && self.change(id, latest, sign * change, !is_allowed)
             {
                 stock += sign * change;
             }
