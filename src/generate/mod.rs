@@ -34,26 +34,32 @@ macro_rules! factors {
     };
 }
 
+mod castings;
 mod dairy;
 mod dice;
 mod drinks;
+mod families;
 mod feed;
 mod foundry;
 mod glassworks;
 mod lot_sizing;
 mod moulding;
+mod pigment;
 mod shortcut;
 
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 
+pub use castings::Castings;
 pub use dairy::Dairy;
 pub use drinks::Drinks;
+pub use families::Families;
 pub use feed::{Feed, FeedDemand, FeedSetups};
 pub use foundry::Foundry;
 pub use glassworks::Glassworks;
 pub use lot_sizing::LotSizing;
 pub use moulding::Moulding;
+pub use pigment::Pigment;
 pub use shortcut::Shortcut;
 
 use crate::plant::instance::{Instance, Matrix};
@@ -81,6 +87,12 @@ pub enum Recipe {
     Glassworks(Glassworks),
     /// A moulding shop: many presses, one mould for each part, one setup crew, and safety stocks.
     Moulding(Moulding),
+    /// Lines with product families: long horizons, many products or identical lines.
+    Families(Families),
+    /// A line that makes one unit a period (CSPLib, problem 058).
+    Pigment(Pigment),
+    /// A furnace whose whole castings are large against a load.
+    Castings(Castings),
 }
 
 impl Recipe {
@@ -99,6 +111,9 @@ impl Recipe {
             Self::Dairy(factors) => ("dairy", factors.instance(dice)?),
             Self::Glassworks(factors) => ("glassworks", factors.instance(dice)?),
             Self::Moulding(factors) => ("moulding", factors.instance(dice)?),
+            Self::Families(factors) => ("families", factors.instance(dice)?),
+            Self::Pigment(factors) => ("pigment", factors.instance(dice)?),
+            Self::Castings(factors) => ("castings", factors.instance(dice)?),
         };
         instance.name = Some(format!("{kind}-{}x{}-{seed}", instance.products.len(), instance.periods.count()));
         validate(&instance).map(|()| instance)
