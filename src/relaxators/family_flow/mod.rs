@@ -1,0 +1,159 @@
+//! A bound for long horizons, large families and rows of identical lines.
+//!
+//! The walk model's LP lets a fraction of each line stay in every family without ever paying a major setup, and at
+//! these sizes its root does not finish. This relaxation follows the plant's structure instead: it counts the entries
+//! into each family, cuts on them, and treats identical lines as one flow. A first-order method solves it roughly, in
+//! time that is linear in the periods, and every round's duals give a valid bound.
+
+mod cuts;
+mod groups;
+mod model;
+mod pdhg;
+mod working_set;
+
+use super::memory_for_relaxator;
+use crate::formulation::{Budget, Walks};
+use crate::plant::{PeriodStart, Plant};
+use crate::tree::{Heuristic, HeuristicContext, Timing};
+use model::Layout;
+use working_set::WorkingSet;
+
+/// The weight is 1 on a plant with this many pairs of an item and a period, and grows with their square up to a limit.
+/// On small plants the tree's bound is better, and a proof should not have to wait.
+const PAIRS_OF_UNIT_WEIGHT: f64 = 300.0;
+const MAX_WEIGHT: f64 = 12.0;
+/// In a narrower gap than this it rests, as its own is seldom narrower.
+const MIN_GAP: f64 = 0.03;
+/// The shortest ways between items take the cube of their number, which may add up to this over the lines.
+const MAX_CUBES: usize = 150_000_000;
+/// The iterations of the first round, their growth from round to round, and their limit. Short rounds bring in cuts and
+/// columns soon, and long ones converge.
+const FIRST_ITERATIONS: f64 = 40.0;
+const ITERATION_GROWTH: f64 = 1.02;
+const MAX_ITERATIONS: f64 = 400.0;
+/// It stops once the most that its bound seems able to gain is this share of the gap, for so many rounds in a row.
+const MIN_GAIN: f64 = 0.02;
+const PATIENCE: u32 = 8;
+/// The bound is lowered by this share, since a valid plan may pass a capacity by as much.
+const TOLERANCE: f64 = 1e-6;
+
+/// The further rules that the relaxation holds under: those that it models, and those that only take plans away.
+const KNOWN_RULES: [&str; 10] = [
+    "lost_sale_cost",
+    "safety_stock",
+    "shelf_life",
+    "setups_span",
+    "batch_size",
+    "crews",
+    "cyclic",
+    "max_lines",
+    "max_lot_scope",
+    "min_lot_after",
+];
+
+/// The parts of the relaxation that can be switched off.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct FlowOptions {
+    /// Whether items are grouped in families.
+    pub(crate) families: bool,
+    /// Whether identical lines are one flow.
+    pub(crate) identical_lines: bool,
+    /// Whether a line that stays in a set for a whole period keeps its idle time from other sets.
+    pub(crate) held_lines: bool,
+    /// The search's limit, in bytes.
+    pub(crate) memory_limit: usize,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct FamilyFlow {
+    options: FlowOptions,
+    weight: f64,
+    has_begun: bool,
+    /// `None` once it has nothing more to do.
+    relaxation: Option<Box<Relaxation>>,
+}
+
+#[derive(Clone, Debug)]
+struct Relaxation {
+    program: WorkingSet,
+    layout: Layout,
+    iterations: f64,
+    bound: f64,
+    /// The rounds in a row after which it seemed to have little to gain.
+    settled_rounds: u32,
+}
+
+impl FamilyFlow {
+    pub(crate) fn new(plant: &Plant, options: FlowOptions) -> Self {
+        let weight = (plant.item_periods().max(1) as f64 / PAIRS_OF_UNIT_WEIGHT).powi(2).min(MAX_WEIGHT);
+        Self { options, weight, has_begun: false, relaxation: None }
+    }
+}
+
+impl Heuristic<Walks> for FamilyFlow {
+    fn name(&self) -> &str {
+        "family-flow"
+    }
+
+    fn timing(&self) -> Timing {
+        Timing::Background
+    }
+
+    fn weight(&self) -> f64 {
+        self.weight
+    }
+
+    fn run(&mut self, context: &mut HeuristicContext<Walks>) {
+        let cost = context.cost();
+        if context.thread().0 > 0 || cost.is_infinite() || cost - context.bound() < MIN_GAP * cost {
+            return;
+        }
+        if !std::mem::replace(&mut self.has_begun, true) {
+            let memory = memory_for_relaxator(context.formulation(), self.options.memory_limit);
+            // The solver keeps about as much again as the model takes.
+            let budget = Budget::for_model_bytes(context.clock(), memory / 2);
+            self.relaxation = Relaxation::new(context.formulation(), self.options, &budget);
+        }
+        let Some(relaxation) = &mut self.relaxation else { return };
+        while context.budget() > 0 && !context.must_stop() {
+            relaxation.round(&|| context.must_stop());
+            context.spend(std::mem::take(&mut relaxation.program.work));
+            context.prove_bound(relaxation.bound);
+            let bound = context.bound().max(relaxation.bound);
+            let is_settled = relaxation.program.likely_ceiling() - bound < MIN_GAIN * (cost - bound);
+            relaxation.settled_rounds = if is_settled { relaxation.settled_rounds + 1 } else { 0 };
+            if relaxation.settled_rounds >= PATIENCE {
+                return self.relaxation = None;
+            }
+        }
+    }
+}
+
+impl Relaxation {
+    fn new(walks: &Walks, options: FlowOptions, budget: &Budget) -> Option<Box<Self>> {
+        let plant = &walks.plant;
+        let cubes: usize = plant.lines.iter().map(|line| line.items.len().pow(3)).sum();
+        let carries = plant.lines.iter().all(|line| line.period_start == PeriodStart::Carry && !line.items.is_empty());
+        if !carries
+            || !plant.furnaces.is_empty()
+            || !plant.further_rules().iter().all(|rule| KNOWN_RULES.contains(rule))
+            || cubes > MAX_CUBES
+        {
+            return None;
+        }
+        let groups = groups::groups(plant, options);
+        let (model, layout) = model::build(plant, &walks.needs, &groups, options, budget).ok()?;
+        let prices = layout.stops.iter().flatten().map(|stop| model.columns[stop.entries].cost);
+        let (count, total) =
+            prices.filter(|&price| price > 0.0).fold((0.0, 0.0), |(count, total), price| (count + 1.0, total + price));
+        let program = WorkingSet::new(model, if count > 0.0 { total / count } else { 1.0 });
+        Some(Box::new(Self { program, layout, iterations: FIRST_ITERATIONS, bound: 0.0, settled_rounds: 0 }))
+    }
+
+    fn round(&mut self, must_stop: &dyn Fn() -> bool) {
+        let bound = self.program.round(self.iterations as usize, must_stop);
+        self.bound = self.bound.max(bound * (1.0 - TOLERANCE));
+        self.iterations = (self.iterations * ITERATION_GROWTH).min(MAX_ITERATIONS);
+        self.program.add_cuts(cuts::separate(&self.layout, &self.program.values));
+    }
+}
