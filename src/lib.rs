@@ -31,6 +31,7 @@ mod papers;
 mod plant;
 #[cfg(feature = "cli")]
 mod plots;
+mod relaxators;
 mod replan;
 mod report;
 #[cfg(feature = "cli")]

@@ -2,11 +2,15 @@
 
 mod batches;
 mod flow;
+mod held_lines;
 mod intervals;
+mod minimum_lots;
 mod subtours;
 
 pub(crate) use batches::Batches;
+pub(crate) use held_lines::HeldLines;
 pub(crate) use intervals::Intervals;
+pub(crate) use minimum_lots::MinimumLots;
 pub(crate) use subtours::Subtours;
 
 /// Weaker cuts cost more LP time than the nodes that they save.

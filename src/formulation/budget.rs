@@ -44,6 +44,11 @@ impl Budget {
         }
     }
 
+    /// The budget of a model that is not searched, and may take this many bytes itself.
+    pub(crate) fn for_model_bytes(clock: &Clock, bytes: usize) -> Self {
+        Self::new(clock, bytes.saturating_mul(MEMORY_PER_MODEL_BYTE))
+    }
+
     #[cfg(test)]
     pub(crate) fn unlimited() -> Self {
         Self::new(&Clock::start(None, std::sync::Arc::default()), usize::MAX)

@@ -68,7 +68,7 @@ pub(super) fn round_up(quantity: f64, step: Option<f64>) -> f64 {
 }
 
 /// The greatest multiple of `step` that is at most `quantity`.
-pub(super) fn round_down(quantity: f64, step: Option<f64>) -> f64 {
+pub(crate) fn round_down(quantity: f64, step: Option<f64>) -> f64 {
     step.map_or(quantity, |step| step * (quantity / step * (1.0 + 4.0 * f64::EPSILON) + STEP_ROUNDING).floor())
 }
 

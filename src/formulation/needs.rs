@@ -113,7 +113,7 @@ impl Needs {
 
     /// The product and its needs with its safety stock [counted as demand](rules::safety_stock::as_demand), where that
     /// gives a better bound. The unit and the resting stock are still those of the true product.
-    pub(super) fn with_safety_stock(&self, product: &Product) -> Option<(Product, Self)> {
+    pub(crate) fn with_safety_stock(&self, product: &Product) -> Option<(Product, Self)> {
         let (restated, target) = rules::safety_stock::as_demand(product)?;
         let mut needs = Self { unit: self.unit, ..Self::of(&restated, 0.0) };
         needs.resting_stock.iter_mut().zip(target).for_each(|(stock, target)| *stock += target);

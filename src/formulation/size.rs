@@ -64,3 +64,10 @@ fn full_runs_in_time(line: &Line, item: usize) -> f64 {
     };
     (0..line.capacity.len()).map(in_period).sum()
 }
+
+impl Plant {
+    /// The pairs of a line's item and a period, which is what the size of a plant's model grows with.
+    pub(crate) fn item_periods(&self) -> usize {
+        self.lines.iter().map(|line| line.items.len() * self.periods.len()).sum()
+    }
+}

@@ -9,6 +9,7 @@ use rand::Rng;
 use super::construction::construct;
 use super::draft::Draft;
 use super::moves::Mover;
+use super::sizing::Margins;
 use crate::formulation::{Budget, Sequences, Walks};
 use crate::plant::tolerance::SAME_COST;
 use crate::tree::{Heuristic, HeuristicContext, Timing};
@@ -57,6 +58,13 @@ impl Chain {
         let priced = self.draft.load(&context.formulation().plant, sequences, true, &context.clock().limits());
         self.note(context.cost());
         priced
+    }
+
+    /// Takes these margins off the capacities, in place of the last.
+    pub(super) fn set_margins(&mut self, context: &mut HeuristicContext<Walks>, margins: Margins) {
+        self.draft.sizing.margins = margins;
+        self.draft.load(&context.formulation().plant, &self.draft.sequences.clone(), false, &context.clock().limits());
+        self.report(context);
     }
 
     /// Remembers the draft if it is feasible and beats both the incumbent and the best so far.

@@ -5,27 +5,39 @@
 
 use super::watcher::History;
 use super::{Solver, Unsupported};
-use crate::cuts::{Batches, Intervals, Subtours};
-use crate::formulation::{Budget, Sequences, Shape, Walks, wagner_whitin_bound};
-use crate::heuristics::{Annealing, FixAndOptimise, Neighbourhood, Patching, RelaxAndFix};
+use crate::cuts::{Batches, HeldLines, Intervals, MinimumLots, Subtours};
+use crate::formulation::{Budget, Layout, Sequences, Shape, Walks, wagner_whitin_bound};
+use crate::heuristics::{
+    Annealing, FixAndOptimise, LoadLists, LotLists, Neighbourhood, Patching, RelaxAndFix, WholeUnits,
+};
 use crate::plant::{Plan, Plant, Solution, Status};
+use crate::relaxators::{FamilyFlow, FlowOptions, UnitPeriods};
 use crate::tree::{Ending, Formulation, Options, Plugins, Search, Statistics};
 
 /// The parts of the model that are only on or off, and what each does.
-const SWITCHES: [(&str, &str); 4] = [
+const SWITCHES: [(&str, &str); 6] = [
     ("shares", "model lot sizing in facility-location form"),
     ("dominance", "let only those products recur that can be shortcuts"),
     ("totals", "branch on how many visits a period has, and on how many lines make a product"),
     ("floor", "start from the Wagner-Whitin bound of each product on its own"),
+    ("families", "in family-flow, find the product families from the setups and cut on them"),
+    ("identical-lines", "in family-flow, treat identical lines as one flow"),
 ];
 
 /// The walk model's own plug-ins.
-pub(super) fn plugins<'a>(start: Option<Sequences>) -> Plugins<'a, Walks> {
+fn plugins<'a>(solver: &Solver) -> Plugins<'a, Walks> {
+    let Solver { plant, settings, .. } = solver;
     let mut plugins = Plugins::default();
     plugins.add_lazy(Subtours::default());
     plugins.add_separator(Intervals::default());
     plugins.add_separator(Batches);
-    plugins.add_heuristic(Annealing::starting_from(start));
+    plugins.add_separator(HeldLines);
+    plugins.add_separator(MinimumLots);
+    plugins.add_heuristic(UnitPeriods::new(settings.memory_limit));
+    plugins.add_heuristic(LotLists::new(plant));
+    plugins.add_heuristic(Annealing::starting_from(solver.start.as_ref().map(|plan| Sequences::of(plant, plan))));
+    plugins.add_heuristic(LoadLists::default());
+    plugins.add_heuristic(WholeUnits::default());
     plugins.add_heuristic(Patching::default());
     for neighbourhood in
         [Neighbourhood::Periods, Neighbourhood::Products, Neighbourhood::Lines, Neighbourhood::FewChanges]
@@ -33,11 +45,18 @@ pub(super) fn plugins<'a>(start: Option<Sequences>) -> Plugins<'a, Walks> {
         plugins.add_heuristic(FixAndOptimise::new(neighbourhood));
     }
     plugins.add_heuristic(RelaxAndFix::default());
+    let flow_options = FlowOptions {
+        families: settings.controls.is_on("families"),
+        identical_lines: settings.controls.is_on("identical-lines"),
+        held_lines: settings.controls.is_on("held-line"),
+        memory_limit: settings.memory_limit,
+    };
+    plugins.add_heuristic(FamilyFlow::new(plant, flow_options));
     plugins
 }
 
 fn all_plugins<'a>(solver: &Solver<'a>) -> Plugins<'a, Walks> {
-    let mut all = plugins(solver.start.as_ref().map(|plan| Sequences::of(solver.plant, plan)));
+    let mut all = plugins(solver);
     all.extend(&solver.plugins);
     all
 }
@@ -92,6 +111,15 @@ fn without_a_search(solver: &Solver, start: Option<Plan>, bound: f64) -> (Ending
     (Ending::Limit, best, bound)
 }
 
+/// The plan that makes nothing, with its cost, where that is valid.
+///
+/// It is kept out of the search, whose heuristics would start from it in place of constructing a far better one.
+fn idle_plan(solver: &Solver) -> Option<(Plan, f64)> {
+    let plant = solver.plant;
+    let plan = Sequences::of(plant, &Plan::default()).plan(plant, |_, _, _| 0.0, &Layout::default());
+    plant.exact_cost(&plan).filter(|_| solver.plugins.lazy.is_empty()).map(|cost| (plan, cost))
+}
+
 pub(super) fn solve(mut solver: Solver, mut options: Options) -> Result<Solution, Unsupported> {
     let plant = solver.plant;
     let history = History::default();
@@ -133,6 +161,8 @@ pub(super) fn solve(mut solver: Solver, mut options: Options) -> Result<Solution
     if let Some(fault) = solver.rule_fault.get() {
         return Err(Unsupported(fault.clone()));
     }
+    let idle = if ending == Ending::Limit { idle_plan(&solver) } else { None };
+    let best = best.into_iter().chain(idle).min_by(|a, b| a.1.total_cmp(&b.1));
     let status = match (ending, &best) {
         (Ending::Fault(fault), _) => return Err(Unsupported(fault)),
         (Ending::Optimal, _) => Status::Optimal,

@@ -9,6 +9,7 @@ mod enumeration;
 mod planted;
 mod random;
 mod restate;
+mod structured;
 mod switches;
 
 use lotcut::{Plan, Plant, Settings, Solver, Status};

@@ -5,6 +5,7 @@ mod limits;
 mod plugins;
 mod programs;
 mod proofs;
+mod shapes;
 mod tolerances;
 mod user_rules;
 

@@ -51,7 +51,7 @@ pub(crate) struct Share {
 pub(crate) struct Need {
     due: usize,
     /// In the product's unit.
-    size: f64,
+    pub(crate) size: f64,
     /// Whether it is lost if it is not met on time, so that later output goes to later needs.
     expires: bool,
     /// Sorted by period and source.

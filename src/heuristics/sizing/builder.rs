@@ -5,7 +5,7 @@ use lotcut_lp::Col;
 
 use super::parameters::term;
 use crate::formulation::rules::{self, LineId, Melt, Period, Shift, Terms, capacity};
-use crate::formulation::{Budget, LotLimits, Machine, Needs, Stocks, Stopped, Supply};
+use crate::formulation::{Budget, LotLimits, Machine, Needs, Stocks, Stopped, Supply, round_down};
 use crate::plant::{Line, PeriodStart, Plant, ProductId};
 use crate::tree::{Column, Linear, Model, Name};
 
@@ -183,7 +183,19 @@ impl<'a> Builder<'a> {
         for (shortages, lost) in builder.shortages.iter_mut().zip(&builder.stocks.lost) {
             shortages.iter_mut().zip(lost).for_each(|(shortage, lost)| *shortage = lost.or(*shortage));
         }
+        ProductId::all(needs.len()).for_each(|id| builder.round_up_least_stocks(id));
         Ok(builder)
+    }
+
+    /// Whole units against a demand in fractions leave some stock over, which the LP must not count on using.
+    fn round_up_least_stocks(&mut self, id: ProductId) {
+        let needs = &self.needs[id];
+        if self.plant.products[id].step().is_some() && !needs.may_be_short {
+            for (&col, resting) in self.stocks.stock[id].iter().zip(&needs.resting_stock) {
+                let stock = &mut self.model.columns[col];
+                stock.lower = stock.lower.max((resting / needs.unit).min(stock.upper));
+            }
+        }
     }
 
     fn add_machine(
@@ -226,6 +238,7 @@ impl<'a> Builder<'a> {
         let made = &line.items[item];
         let period = shift.period.index();
         let room = if made.unit_time > 0.0 { line.available_time(period) / made.unit_time } else { f64::INFINITY };
+        let room = round_down(room, self.plant.products[made.product].step());
         let unit_cost = made.unit_cost + line.time_cost[period] * made.unit_time;
         let mut output = self.add_output(shift.at_item(item), made.product, unit_cost, room);
         let least = self.limits[shift.line][item].largest_least / output.unit;

@@ -26,8 +26,17 @@ struct Counts {
     lost_capacity: f64,
 }
 
+/// What is taken off the capacities to leave room for rounding, as shares of the most that rounding can waste.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Margins {
+    pub(super) lines: f64,
+    pub(super) furnaces: f64,
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct Sizing {
+    /// They act on the periods that are changed from then on.
+    pub(super) margins: Margins,
     pub(super) lp: Simplex,
     saved: Checkpoint,
     screen: Screen,
@@ -67,6 +76,7 @@ impl Sizing {
         let lp = Simplex::new(&model.relaxation(rows.iter()));
         budget.check(model)?;
         Ok(Self {
+            margins: Margins::default(),
             lp,
             saved: Checkpoint::default(),
             screen: Screen::new(needs, &built.stocks, &built.amounts, &built.shortages),
@@ -96,7 +106,7 @@ impl Sizing {
         period: usize,
         old: &[Visit],
         visits: &[Visit],
-        setup_time: f64,
+        mut setup_time: f64,
     ) {
         let machine = Machine::of(plant, number);
         let numbering = self.numberings[number];
@@ -106,6 +116,21 @@ impl Sizing {
             counts.changeovers += usize::from(at > 0);
             if at > 0 && matches!(machine, Machine::Furnace(..)) {
                 counts.lost_capacity += machine.setup(visits[at - 1].node, visit.node).map_or(0.0, |setup| setup.time);
+            }
+            match machine {
+                Machine::Line(line) if self.margins.lines > 0.0 => {
+                    let item = &line.items[visit.node];
+                    let unit_time = plant.products[item.product].step().map_or(0.0, |step| step * item.unit_time);
+                    setup_time += self.margins.lines * unit_time.min(line.capacity[period]);
+                }
+                Machine::Furnace(furnace, _) if self.margins.furnaces > 0.0 => {
+                    let own = furnace.castings.iter().filter(|casting| casting.material.index() == visit.node);
+                    let weights =
+                        own.filter_map(|casting| Some(plant.products[casting.product].step()? * casting.load_per_unit));
+                    let heaviest = weights.fold(0.0, f64::max).min(furnace.load_capacity / 2.0);
+                    counts.lost_capacity += self.margins.furnaces * heaviest * visit.lots as f64;
+                }
+                _ => {}
             }
         }
         let opening = visits.first().map(|visit| visit.node);

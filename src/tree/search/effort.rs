@@ -17,10 +17,19 @@ const FINISHING: f64 = 3.0;
 const WIDE_GAP: f64 = 0.03;
 /// A root that has taken this much work counts as far from a proof.
 const LONG_ROOT: f64 = 3e8;
+/// A root is expected to take this much work times the square of its rows.
+const ROOT_WORK_PER_ROW_SQUARED: f64 = 0.5;
+/// The tree is outdone once a plug-in's bound has closed this share of the tree's own gap. The heuristics then get the
+/// second number as their share.
+const OUTDONE: f64 = 0.15;
+const WHEN_OUTDONE: f64 = 0.96;
 
 /// Where the search stands after a round.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Progress {
+    pub(super) threads: u64,
+    /// Of the presolved model.
+    pub(super) rows: usize,
     pub(super) tree_work: u64,
     pub(super) heuristic_work: u64,
     /// The tree's work when the root was finished, if it is.
@@ -51,7 +60,7 @@ impl EffortSplit {
 
     /// The share of the next round's work that goes to background heuristics.
     pub(super) fn heuristic_share(&mut self, progress: Progress) -> f64 {
-        let Progress { tree_work, heuristic_work, root_work, tree_bound, bound, cost } = progress;
+        let Progress { threads, rows, tree_work, heuristic_work, root_work, tree_bound, bound, cost } = progress;
         if self.history.last().is_none_or(|&(work, _)| tree_work > work + work / 50) {
             self.history.push((tree_work, tree_bound));
         }
@@ -70,8 +79,17 @@ impl EffortSplit {
         }
         // While the tree is depth first its bound stands still, and says nothing of the distance to a proof.
         let doublings = if self.is_finishing(tree_work) { 0.0 } else { doublings };
+        if (root_work.is_none() || doublings > FAR) && bound - tree_bound > OUTDONE * (cost - tree_bound) {
+            return WHEN_OUTDONE;
+        }
+        let expected_root = ROOT_WORK_PER_ROW_SQUARED * (rows as f64).powi(2);
+        // While one thread solves the root the others have only heuristics to run, so it leaves those to them. Beside
+        // a long root it does not, as the plug-ins that prove bounds run on it alone.
+        if root_work.is_none() && threads > 1 && expected_root.max(0.1 * tree_work as f64) < LONG_ROOT {
+            return 0.0;
+        }
         let (least, distance) = match root_work {
-            None => (AT_THE_ROOT, (tree_work as f64 / LONG_ROOT).min(1.0)),
+            None => (AT_THE_ROOT, ((tree_work as f64 + expected_root) / LONG_ROOT).min(1.0)),
             Some(_) if doublings.is_nan() => (NEAR_A_PROOF, 1.0),
             Some(_) => (NEAR_A_PROOF, ((doublings - NEAR) / (FAR - NEAR)).clamp(0.0, 1.0)),
         };

@@ -170,6 +170,8 @@ impl<'s, 'a, F: Formulation> Rounds<'s, 'a, F> {
         let threads = self.workers.len() as u64;
         let work = (self.work() / threads / ROUND_SHARE).clamp(SHORTEST_ROUND, LONGEST_ROUND).min(work_left);
         let progress = Progress {
+            threads,
+            rows: self.shared.presolved.model.rows.len(),
             tree_work: self.tree_work(),
             heuristic_work: self.workers.iter().map(|worker| worker.heuristic_work).sum(),
             root_work: self.root_finished,
@@ -177,15 +179,9 @@ impl<'s, 'a, F: Formulation> Rounds<'s, 'a, F> {
             bound: self.shared.bound,
             cost: self.cost(),
         };
-        let share = self.split.heuristic_share(progress);
+        let heuristic_share = self.split.heuristic_share(progress);
         self.shared.finishing = self.split.is_finishing(progress.tree_work);
-        // While one thread solves the root, the others have nothing but heuristics to run, so it leaves those to them.
-        let others_run_heuristics = self.root_finished.is_none() && threads > 1 && progress.cost.is_finite();
-        RoundBudget {
-            work,
-            nodes: nodes_left.div_ceil(threads),
-            heuristic_share: if others_run_heuristics { 0.0 } else { share },
-        }
+        RoundBudget { work, nodes: nodes_left.div_ceil(threads), heuristic_share }
     }
 
     fn is_done(&self) -> bool {
