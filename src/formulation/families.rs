@@ -10,7 +10,7 @@ use crate::plant::Line;
 /// A setup between families costs at least this many times one within them. With a smaller jump there are none.
 const MIN_JUMP: f64 = 1.5;
 
-/// Each item's family, numbered from zero. Where the setups show no families, each item is its own.
+/// Each item's family, numbered from zero in the order of the items. Where the setups show no families, each item is its own.
 pub(crate) fn families(line: &Line) -> Vec<usize> {
     let size = line.items.len();
     let links = spanning_links(line);

@@ -2,18 +2,13 @@
 //!
 //! The shades differ in luminance whatever the hue, so neighbours that differ in shade are told apart in grey too.
 
-use petgraph::algo::min_spanning_tree;
-use petgraph::data::Element;
-use petgraph::graph::UnGraph;
-use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
-use crate::plant::{Line, Plan, Plant, ProductId};
+use crate::formulation;
+use crate::plant::{Plan, Plant, ProductId};
 
 /// The relative luminance of each shade. Black text is legible on all.
 const SHADES: [f64; 3] = [0.58, 0.38, 0.80];
-/// Setups form families only where the dear ones cost at least this many times as much as the cheap ones.
-const FAMILY_JUMP: f64 = 1.8;
 /// Families are not looked for in the setups of a line with more products than this.
 const MOST_CLUSTERED: usize = 1000;
 
@@ -103,35 +98,15 @@ fn inferred_families(plant: &Plant) -> Vec<Option<String>> {
         if line.items.len() > MOST_CLUSTERED || line.items.iter().all(|item| families[item.product].is_some()) {
             continue;
         }
-        let Some(clusters) = clusters(line) else { continue };
+        let clusters = formulation::families(line);
+        if clusters.last().is_none_or(|&last| last + 1 == clusters.len()) {
+            continue;
+        }
         let mut first_of = FxHashMap::default();
         for (at, item) in line.items.iter().enumerate() {
-            let first = *first_of.entry(clusters.find(at)).or_insert(item.product);
+            let first = *first_of.entry(clusters[at]).or_insert(item.product);
             families[item.product].get_or_insert_with(|| format!("like {}", plant.products[first].name));
         }
     }
     families
-}
-
-/// Single linkage on the dearer direction of each changeover, cut at the largest jump. `None` if there is no clear one.
-fn clusters(line: &Line) -> Option<UnionFind<usize>> {
-    let size = line.items.len();
-    let pairs = || (0..size).flat_map(|to| (0..to).map(move |from| (from, to)));
-    let has_costs = pairs().any(|(from, to)| line.setups.get(from, to).is_some_and(|setup| setup.cost > 0.0));
-    let effort = |from, to| line.setups.get(from, to).map(|setup| if has_costs { setup.cost } else { setup.time });
-    let edges =
-        pairs().filter_map(|(from, to)| Some((from as u32, to as u32, effort(from, to)?.max(effort(to, from)?))));
-    let graph = UnGraph::<(), f64>::from_edges(edges);
-    let edge = |element| {
-        if let Element::Edge { source, target, weight } = element { Some((source, target, weight)) } else { None }
-    };
-    // Kruskal's algorithm gives the edges from the cheapest on.
-    let tree: Vec<(usize, usize, f64)> = min_spanning_tree(&graph).filter_map(edge).collect();
-    let rise = |&at: &usize| tree[at].2 - tree[at - 1].2;
-    let cut = (1..tree.len())
-        .max_by(|a, b| rise(a).total_cmp(&rise(b)))
-        .filter(|&at| tree[at].2 > FAMILY_JUMP * tree[at - 1].2)?;
-    let mut clusters = UnionFind::new(size);
-    tree[..cut].iter().for_each(|&(from, to, _)| _ = clusters.union(from, to));
-    Some(clusters)
 }
