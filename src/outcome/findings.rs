@@ -152,7 +152,7 @@ fn bottleneck(plant: &Plant, replay: &Replay, short: &[bool]) -> Option<String> 
         .into_iter()
         .rev()
         .max_by(|a, b| rank(a).partial_cmp(&rank(b)).unwrap_or(std::cmp::Ordering::Equal))?;
-    let percent = |amount: f64| (100.0 * busiest.share(amount)).round();
+    let percent = |amount: f64| (100.0 * busiest.share(amount)).round().abs();
     let load = match busiest.capacity.iter().any(|&capacity| capacity > 0.0) {
         true => format!(
             "{}% of its capacity is used, {}% for setups",

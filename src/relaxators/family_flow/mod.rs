@@ -22,6 +22,10 @@ use working_set::WorkingSet;
 /// On small plants the tree's bound is better, and a proof should not have to wait.
 const PAIRS_OF_UNIT_WEIGHT: f64 = 300.0;
 const MAX_WEIGHT: f64 = 12.0;
+/// The weight then grows by itself for each so much work, up to so many times. The first seconds belong to
+/// the plan, which gains less and less afterwards.
+const WORK_A_GROWTH: f64 = 1.5e8;
+const MAX_GROWTH: f64 = 4.0;
 /// In a narrower gap than this it rests, as its own is seldom narrower.
 const MIN_GAP: f64 = 0.03;
 /// The shortest ways between items take the cube of their number, which may add up to this over the lines.
@@ -68,6 +72,7 @@ pub(crate) struct FlowOptions {
 pub(crate) struct FamilyFlow {
     options: FlowOptions,
     weight: f64,
+    work: u64,
     has_begun: bool,
     /// `None` once it has nothing more to do.
     relaxation: Option<Box<Relaxation>>,
@@ -86,7 +91,7 @@ struct Relaxation {
 impl FamilyFlow {
     pub(crate) fn new(plant: &Plant, options: FlowOptions) -> Self {
         let weight = (plant.item_periods().max(1) as f64 / PAIRS_OF_UNIT_WEIGHT).powi(2).min(MAX_WEIGHT);
-        Self { options, weight, has_begun: false, relaxation: None }
+        Self { options, weight, work: 0, has_begun: false, relaxation: None }
     }
 }
 
@@ -100,7 +105,7 @@ impl Heuristic<Walks> for FamilyFlow {
     }
 
     fn weight(&self) -> f64 {
-        self.weight
+        self.weight * (1.0 + self.work as f64 / WORK_A_GROWTH).min(MAX_GROWTH)
     }
 
     fn run(&mut self, context: &mut HeuristicContext<Walks>) {
@@ -117,6 +122,7 @@ impl Heuristic<Walks> for FamilyFlow {
         let Some(relaxation) = &mut self.relaxation else { return };
         while context.budget() > 0 && !context.must_stop() {
             relaxation.round(&|| context.must_stop());
+            self.work += relaxation.program.work;
             context.spend(std::mem::take(&mut relaxation.program.work));
             context.prove_bound(relaxation.bound);
             let bound = context.bound().max(relaxation.bound);

@@ -46,7 +46,8 @@ pub(super) struct EffortSplit {
     /// The tree's work and its bound, after each round.
     history: Vec<(u64, f64)>,
     cost: f64,
-    /// The heuristics' work when the plan last improved.
+    bound: f64,
+    /// The heuristics' work when the plan last improved, or a plug-in last raised the bound.
     last_success: u64,
     /// The tree's work by which a proof that seemed near should be done.
     finish_by: u64,
@@ -64,7 +65,9 @@ impl EffortSplit {
         if self.history.last().is_none_or(|&(work, _)| tree_work > work + work / 50) {
             self.history.push((tree_work, tree_bound));
         }
-        if std::mem::replace(&mut self.cost, cost) > cost {
+        let has_better_plan = std::mem::replace(&mut self.cost, cost) > cost;
+        let has_better_bound = std::mem::replace(&mut self.bound, bound) < bound && bound > tree_bound;
+        if has_better_plan || has_better_bound {
             self.last_success = heuristic_work;
         }
         if cost.is_infinite() {
@@ -79,13 +82,11 @@ impl EffortSplit {
         }
         // While the tree is depth first its bound stands still, and says nothing of the distance to a proof.
         let doublings = if self.is_finishing(tree_work) { 0.0 } else { doublings };
-        if (root_work.is_none() || doublings > FAR) && bound - tree_bound > OUTDONE * (cost - tree_bound) {
-            return WHEN_OUTDONE;
-        }
+        let is_outdone = (root_work.is_none() || doublings > FAR) && bound - tree_bound > OUTDONE * (cost - tree_bound);
         let expected_root = ROOT_WORK_PER_ROW_SQUARED * (rows as f64).powi(2);
         // While one thread solves the root the others have only heuristics to run, so it leaves those to them. Beside
         // a long root it does not, as the plug-ins that prove bounds run on it alone.
-        if root_work.is_none() && threads > 1 && expected_root.max(0.1 * tree_work as f64) < LONG_ROOT {
+        if root_work.is_none() && threads > 1 && !is_outdone && expected_root.max(0.1 * tree_work as f64) < LONG_ROOT {
             return 0.0;
         }
         let (least, distance) = match root_work {
@@ -94,7 +95,7 @@ impl EffortSplit {
             Some(_) => (NEAR_A_PROOF, ((doublings - NEAR) / (FAR - NEAR)).clamp(0.0, 1.0)),
         };
         let width = ((cost - bound) / (WIDE_GAP * cost.abs())).min(1.0);
-        let share = least + distance * width * (FAR_FROM_A_PROOF - least);
+        let share = if is_outdone { WHEN_OUTDONE } else { least + distance * width * (FAR_FROM_A_PROOF - least) };
         // The share shrinks once the heuristics have found nothing for several times as long as they took to find the
         // incumbent. The smaller the gap, the sooner.
         let fruitless = (heuristic_work + 1) as f64 / (self.last_success + 1_000_000) as f64;
