@@ -126,13 +126,13 @@ impl Families {
         (0..own.len()).map(row).collect()
     }
 
-    /// Goes round the items, and now and then skips one where the setups allow it.
+    /// Goes round the items, with `lots` a period or one fewer, and now and then skips one where the setups allow it.
     fn schedule(&self, dice: &mut Dice, mut item: usize, times: &Matrix, capacity: &[f64]) -> Vec<Lot> {
         let mut lots = Vec::new();
         for period in (0..self.periods).filter(|&period| capacity[period] > 0.0) {
             let mut hours = self.utilisation * capacity[period];
             let mut weights = vec![(item, dice.between(0.1, 1.0))];
-            for _ in 0..self.lots {
+            for _ in dice.position(2)..self.lots {
                 let skipping =
                     Some((item + 2) % times.len()).filter(|&next| times[item][next].is_some() && dice.chance(0.3));
                 let next = skipping.unwrap_or((item + 1) % times.len());

@@ -1,6 +1,6 @@
 //! Relaxators: background plug-ins that bound the whole plant by a relaxation of their own.
 //!
-//! They serve plants whose walk model is too large for the tree to get far. Each runs on the first thread alone, and
+//! They serve plants whose walk model is too large for the tree to get far. Each runs on one thread alone, and
 //! steps aside for a plant with a rule that its relaxation is not known to hold under. A user's lazy constraint only
 //! takes plans away, so their bounds hold under it.
 

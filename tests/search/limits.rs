@@ -84,11 +84,12 @@ fn ten_thousand_periods() -> Plant {
 fn building_a_large_model_hears_a_stop_and_keeps_the_memory_limit() {
     let plant = ten_thousand_periods();
     let stopped = Solver::new(&plant, settings(&[])).stop_flag(Arc::new(true.into())).solve().unwrap();
-    assert!(stopped.status == Status::Unknown && stopped.statistics.memory < 20 << 20);
+    // All may be late, so there is the plan that makes nothing.
+    assert!(stopped.status == Status::Feasible && stopped.statistics.memory < 20 << 20);
     let mut cramped = settings(&[]);
     cramped.memory_limit = 100 << 20;
     let cramped = solve(&plant, cramped);
-    assert!(cramped.status == Status::Unknown && (100 << 20..110 << 20).contains(&cramped.statistics.memory));
+    assert!(cramped.status == Status::Feasible && (100 << 20..110 << 20).contains(&cramped.statistics.memory));
 }
 
 #[test]

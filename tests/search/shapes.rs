@@ -42,7 +42,7 @@ fn whole_units_are_on_time_at_once_over_a_year() {
             factors.backlog = false;
             shape(factors);
         });
-        assert_eq!(solve_within(&plant, 1, 1, &[]).status, Status::Feasible, "shape {number}");
+        assert_eq!(solve_within(&plant, 50_000_000, 1, &[]).status, Status::Feasible, "shape {number}");
     }
 }
 

@@ -110,7 +110,9 @@ impl Heuristic<Walks> for FamilyFlow {
 
     fn run(&mut self, context: &mut HeuristicContext<Walks>) {
         let cost = context.cost();
-        if context.thread().0 > 0 || cost.is_infinite() || cost - context.bound() < MIN_GAP * cost {
+        // The first thread may be busy with the root, so this runs on the last.
+        let (thread, threads) = context.thread();
+        if thread + 1 < threads || cost.is_infinite() || cost - context.bound() < MIN_GAP * cost {
             return;
         }
         if !std::mem::replace(&mut self.has_begun, true) {

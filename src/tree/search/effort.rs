@@ -84,8 +84,8 @@ impl EffortSplit {
         let doublings = if self.is_finishing(tree_work) { 0.0 } else { doublings };
         let is_outdone = (root_work.is_none() || doublings > FAR) && bound - tree_bound > OUTDONE * (cost - tree_bound);
         let expected_root = ROOT_WORK_PER_ROW_SQUARED * (rows as f64).powi(2);
-        // While one thread solves the root the others have only heuristics to run, so it leaves those to them. Beside
-        // a long root it does not, as the plug-ins that prove bounds run on it alone.
+        // While one thread solves the root the others have only heuristics to run, so it leaves those to them. A long
+        // root is not worth a whole thread.
         if root_work.is_none() && threads > 1 && !is_outdone && expected_root.max(0.1 * tree_work as f64) < LONG_ROOT {
             return 0.0;
         }
