@@ -77,9 +77,10 @@ impl Tables {
         let tables = Self { sheets: instance::write(instance), notes: Vec::new() };
         match Self::from_csv(tables.to_csv()).and_then(|copy| copy.instance()?.0.resolve()) {
             Ok(copy) if copy == plant => Ok(tables),
-            _ => {
-                Err(InputError::new("", "cannot go into tables without loss; remove spaces from the ends of its names"))
-            }
+            _ => Err(InputError::new(
+                "",
+                "cannot go into tables without loss; remove any spaces from the ends of its names, or keep it as JSON",
+            )),
         }
     }
 

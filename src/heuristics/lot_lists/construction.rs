@@ -10,6 +10,8 @@ use super::timing::Lot;
 
 /// A setup is counted as at least this share of the line's mean one, so that a free one does not win for a tiny lot.
 const MIN_SETUP_SHARE: f64 = 0.05;
+/// A product that takes no time still has some open work, so that its orders are taken too.
+const MIN_UNIT_TIME: f64 = 1e-12;
 
 pub(super) fn construct(problem: &Problem) -> Schedule {
     let mut schedule = Schedule::new(problem);
@@ -33,7 +35,8 @@ pub(super) fn construct(problem: &Problem) -> Schedule {
         let merit = |item: u32| {
             let made = &line.items[item as usize];
             let open = open_top[made.product as usize] - problem.demands[made.product as usize].start_of(period);
-            let worth = open * made.unit_time.max(1e-12) * if open < made.min_lot { open / made.min_lot } else { 1.0 };
+            let worth =
+                open * made.unit_time.max(MIN_UNIT_TIME) * if open < made.min_lot { open / made.min_lot } else { 1.0 };
             (open > 0.0).then(|| (worth / (line.price(item, next_item) + min_setups[number]), made.product as usize))
         };
         let best = (0..line.items.len() as u32).filter_map(merit).max_by(|a, b| a.0.total_cmp(&b.0));

@@ -8,6 +8,10 @@ use crate::plant::{self, PeriodStart, Plant, Repeats};
 pub(super) const NONE: u32 = u32::MAX;
 /// Shortest paths take cubic time, so above this many items they are sought only where some setup is forbidden.
 const MAX_ITEMS_FOR_SHORTCUTS: usize = 100;
+/// A way through other items is taken only if its price is below this share of the direct one's.
+const MAX_DETOUR_PRICE: f32 = 0.9999;
+/// In a setup's price, time counts for this share of what cost does.
+const TIME_SHARE: f64 = 1e-3;
 /// A forbidden setup is priced as this many of the dearest allowed one.
 const FORBIDDEN_PRICE: f32 = 50.0;
 
@@ -181,7 +185,8 @@ fn best_ways(line: &plant::Line) -> Vec<Way> {
     let total_cost: f64 = allowed().map(|setup| setup.cost).sum();
     let total_time: f64 = allowed().map(|setup| setup.time).sum();
     // Among ways that cost the same, the quicker is better.
-    let time_price = line.time_cost[0] + if total_time > 0.0 { 1e-3 * total_cost.max(1e-3) / total_time } else { 0.0 };
+    let time_price =
+        line.time_cost[0] + if total_time > 0.0 { TIME_SHARE * total_cost.max(TIME_SHARE) / total_time } else { 0.0 };
     let direct = |(from, to): (usize, usize)| match line.setups.get(from, to) {
         _ if from == to => Way { via: from as u32, price: 0.0, time: 0.0, cost: 0.0 },
         Some(setup) => Way {
@@ -201,7 +206,7 @@ fn best_ways(line: &plant::Line) -> Vec<Way> {
             for (from, to) in pairs() {
                 let onward = ways[through * size + to];
                 let price = ways[from * size + through].price + onward.price;
-                if price < 0.9999 * ways[from * size + to].price {
+                if price < MAX_DETOUR_PRICE * ways[from * size + to].price {
                     ways[from * size + to] = Way { price, ..onward };
                 }
             }

@@ -365,7 +365,8 @@ impl Schedule {
             let mut must_time = self.node(id).needs_timing;
             while must_time && is_below {
                 let node = self.node(id);
-                let (before, was_marked) = (node.before, node.needs_timing);
+                let before = node.before;
+                let was_marked = node.needs_timing;
                 let next_start = self.timing(node.after).start;
                 let timing = time_lot(problem, &node.lot, self.lot(before).item, next_start, |_, _| {});
                 let old = self.set_timing(id, timing).start;

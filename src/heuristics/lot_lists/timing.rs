@@ -6,6 +6,12 @@
 use super::problem::{Line, NONE, Problem};
 use crate::plant::Repeats;
 
+/// What lies before the horizon counts as at least this share of a broken rule, even if it takes no time.
+const MIN_VIOLATION: f64 = 1e-6;
+/// For rounding errors: a whole unit fits if all but this much of it does, and a setup if all but this share does.
+const WHOLE_ROUNDING: f64 = 1e-9;
+const TIME_ROUNDING: f64 = 1e-12;
+
 /// The part of one product's demand axis that one line makes without a changeover.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Lot {
@@ -94,7 +100,7 @@ pub(super) fn time_lot(
         let period = timing.start.period;
         let time = (top - bottom) * item.unit_time;
         if period == 0 {
-            timing.violation += time.max(1e-6 * problem.breach_time);
+            timing.violation += time.max(MIN_VIOLATION * problem.breach_time);
             return;
         }
         timing.start.room -= time;
@@ -115,9 +121,9 @@ pub(super) fn time_lot(
         }
         let Cursor { period, room, .. } = timing.start;
         let mut bottom = head_top.max(lot.top.min(demand.start_of(period.saturating_sub(lot.delay))));
-        if period > 0 && (top - bottom) * item.unit_time > room {
+        if period > 0 && (top - bottom) * item.unit_time > room.max(0.0) {
             let fits = room.max(0.0) / item.unit_time;
-            bottom = top - if demand.whole { (fits + 1e-9) as i64 as f64 } else { fits };
+            bottom = top - if demand.whole { (fits + WHOLE_ROUNDING) as i64 as f64 } else { fits };
         } else {
             due = lot.last_due.min(demand.totals[period.saturating_sub(lot.delay) as usize].previous_due);
         }
@@ -153,7 +159,8 @@ pub(super) fn time_lot(
 /// Goes back to the latest period that has this much time left.
 #[inline]
 fn make_room(line: &Line, cursor: &mut Cursor, time: f64, starts_lot: bool) {
-    while cursor.period > 0 && (time > cursor.room * (1.0 + 1e-12) && time > 0.0 || starts_lot && cursor.lots_left == 0)
+    while cursor.period > 0
+        && (time > cursor.room * (1.0 + TIME_ROUNDING) && time > 0.0 || starts_lot && cursor.lots_left == 0)
     {
         *cursor = Cursor::end_of(line, cursor.period - 1);
     }

@@ -8,6 +8,8 @@ use rand::Rng;
 
 /// The most variables of a row that a step tries.
 const MAX_TRIED: usize = 24;
+/// A change goes this share further than a row needs, so that no rounding error leaves the row broken.
+const OVERSHOOT: f64 = 1e-9;
 
 #[derive(Clone, Debug)]
 pub(super) struct Variable {
@@ -86,7 +88,7 @@ impl Weighting {
             let (variable, factor) =
                 self.rows[row].terms[if count <= MAX_TRIED { tried } else { rng.random_range(0..count) }];
             let Variable { value, lower, upper, step } = self.variables[variable];
-            let needed = self.rows[row].slack / factor * (1.0 + 1e-9);
+            let needed = self.rows[row].slack / factor * (1.0 + OVERSHOOT);
             let allowed = if needed > 0.0 { upper - value } else { value - lower };
             // The whole way, or else a single step, so that several variables can share a row's excess.
             let sizes = match step {

@@ -6,6 +6,8 @@
 
 /// Stands for a missing side of a row, since a step times infinity could be no number.
 const NO_LIMIT: f32 = 1e30;
+/// The steps are this share of the longest for which the method converges.
+const STEP_SHARE: f32 = 0.998;
 
 /// A sparse matrix, row by row.
 #[derive(Clone, Debug, Default)]
@@ -98,7 +100,7 @@ impl Pdhg {
     pub(super) fn run(mut self, iterations: usize, primal_weight: f64, must_stop: &dyn Fn() -> bool) -> Iterate {
         let transposed = self.matrix.transposed(self.columns.len());
         // Each step is 1 over the sum of its row or column. A nearly empty one must not take a huge step.
-        let step = |terms: &[(u32, f32)]| 0.998 / terms.iter().map(|term| term.1.abs()).sum::<f32>().max(1.0);
+        let step = |terms: &[(u32, f32)]| STEP_SHARE / terms.iter().map(|term| term.1.abs()).sum::<f32>().max(1.0);
         let weight = primal_weight as f32;
         self.columns.iter_mut().zip(transposed.rows()).for_each(|(column, terms)| column.step = step(terms) / weight);
         self.rows.iter_mut().zip(self.matrix.rows()).for_each(|(row, terms)| row.step = step(terms) * weight);

@@ -23,6 +23,10 @@ const PATIENCE: u32 = 15;
 const GROW: f64 = 1.1;
 /// The prices are final once the step is below this share of the Polyak step.
 const MIN_STEP: f64 = 2e-4;
+/// A step aims at least this share above the bound.
+const MIN_DISTANCE: f64 = 1e-3;
+/// A relative gain, or a direction's squared length, that counts as none.
+const NEGLIGIBLE: f64 = 1e-9;
 
 /// The shortest paths to every pair, at some prices.
 #[derive(Clone, Debug, Default)]
@@ -164,7 +168,7 @@ impl Pricing {
     pub(super) fn iterate(&mut self, orders: &Orders, incumbent: f64) -> u64 {
         let target = if incumbent.is_finite() { incumbent } else { self.best.bound + orders.dearest_setups() };
         let norm: f64 = self.direction.iter().map(|part| part * part).sum();
-        let length = self.step * (target - self.best.bound).max(1e-3 * target) / norm.max(1e-9);
+        let length = self.step * (target - self.best.bound).max(MIN_DISTANCE * target) / norm.max(NEGLIGIBLE);
         for ((trial, best), part) in self.trial.prices.iter_mut().zip(&self.best.prices).zip(&self.direction) {
             *trial = best + length * part;
         }
@@ -172,7 +176,7 @@ impl Pricing {
         let subgradient = self.trial.subgradient(orders);
         let agreement: f64 = subgradient.iter().zip(&self.direction).map(|(new, old)| new * old).sum();
         self.direction.iter_mut().zip(&subgradient).for_each(|(old, new)| *old += NEWEST_WEIGHT * (new - *old));
-        if self.trial.bound > self.best.bound + 1e-9 * target {
+        if self.trial.bound > self.best.bound + NEGLIGIBLE * target {
             std::mem::swap(&mut self.best, &mut self.trial);
             self.failures = 0;
             self.step = (self.step * if agreement >= 0.0 { GROW } else { 1.0 }).min(2.0);
