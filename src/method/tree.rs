@@ -14,6 +14,9 @@ use crate::plant::{Plan, Plant, Solution, Status};
 use crate::relaxators::{FamilyFlow, FlowOptions, UnitPeriods};
 use crate::tree::{Ending, Formulation, Options, Plugins, Search, Statistics};
 
+/// A plan lists even its empty loads, and more than this many cannot be checked and written promptly after a stop.
+const MAX_IDLE_LOADS: usize = 100_000;
+
 /// The parts of the model that are only on or off, and what each does.
 const SWITCHES: [(&str, &str); 6] = [
     ("shares", "model lot sizing in facility-location form"),
@@ -116,6 +119,9 @@ fn without_a_search(solver: &Solver, start: Option<Plan>, bound: f64) -> (Ending
 /// It is kept out of the search, whose heuristics would start from it in place of constructing a far better one.
 fn idle_plan(solver: &Solver) -> Option<(Plan, f64)> {
     let plant = solver.plant;
+    if plant.furnaces.iter().flat_map(|furnace| &furnace.loads).sum::<usize>() > MAX_IDLE_LOADS {
+        return None;
+    }
     let plan = Sequences::of(plant, &Plan::default()).plan(plant, |_, _, _| 0.0, &Layout::default());
     plant.exact_cost(&plan).filter(|_| solver.plugins.lazy.is_empty()).map(|cost| (plan, cost))
 }
