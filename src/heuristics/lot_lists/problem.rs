@@ -94,7 +94,7 @@ impl Problem {
         let can_be_met =
             |(demand, makers): (&Demand, &Vec<u32>)| demand.total() == 0.0 || demand.may_be_late || !makers.is_empty();
         let longest_shift = lines.iter().flat_map(|line| &line.shifts).map(|shift| shift.capacity).fold(0.0, f64::max);
-        (longest_shift > 0.0 && demands.iter().zip(&makers).all(can_be_met)).then(|| Self {
+        (longest_shift > 0.0 && demands.iter().zip(&makers).all(can_be_met)).then_some(Self {
             periods: plant.periods.len() as u32,
             demands,
             lines,
