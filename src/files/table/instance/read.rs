@@ -21,6 +21,7 @@ pub(crate) struct Reading {
     /// For the tables' author: what was skipped or guessed, and what is valid but more likely a slip.
     pub(crate) notes: Vec<String>,
     /// Each product's family, if it has one.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "only the command's report asks for them"))]
     pub(crate) families: Vec<Option<String>>,
     pub(super) origins: Origins,
 }
