@@ -37,10 +37,19 @@ fn plugins<'a>(solver: &Solver) -> Plugins<'a, Walks> {
     plugins.add_separator(HeldLines);
     plugins.add_separator(MinimumLots);
     plugins.add_heuristic(UnitPeriods::new(settings.memory_limit));
-    plugins.add_heuristic(LotLists::new(plant));
+    // `annealing=off` switches off every kind of annealing that the controls do not name.
+    let controls = &settings.controls;
+    let anneals = |name: &str| controls.is_on("annealing") || controls.families().any(|named| named == name);
+    if anneals("lot-lists") {
+        plugins.add_heuristic(LotLists::new(plant));
+    }
     plugins.add_heuristic(Annealing::starting_from(solver.start.as_ref().map(|plan| Sequences::of(plant, plan))));
-    plugins.add_heuristic(LoadLists::default());
-    plugins.add_heuristic(WholeUnits::default());
+    if anneals("load-lists") {
+        plugins.add_heuristic(LoadLists::default());
+    }
+    if anneals("whole-units") {
+        plugins.add_heuristic(WholeUnits::default());
+    }
     plugins.add_heuristic(Patching::default());
     for neighbourhood in
         [Neighbourhood::Periods, Neighbourhood::Products, Neighbourhood::Lines, Neighbourhood::FewChanges]
@@ -49,9 +58,9 @@ fn plugins<'a>(solver: &Solver) -> Plugins<'a, Walks> {
     }
     plugins.add_heuristic(RelaxAndFix::default());
     let flow_options = FlowOptions {
-        families: settings.controls.is_on("families"),
-        identical_lines: settings.controls.is_on("identical-lines"),
-        held_lines: settings.controls.is_on("held-line"),
+        families: controls.is_on("families"),
+        identical_lines: controls.is_on("identical-lines"),
+        held_lines: controls.is_on("held-line"),
         memory_limit: settings.memory_limit,
     };
     plugins.add_heuristic(FamilyFlow::new(plant, flow_options));

@@ -46,7 +46,7 @@ fn check(seed: u64, Planted { instance, plan }: &Planted) -> Result<bool, String
     let known = first.plan.as_ref().filter(|_| !seed.is_multiple_of(4)).unwrap_or(plan);
     let mut settings = settings(seed + 1);
     // With few rounds of cuts and no annealing, the work goes into the tree.
-    for (name, value) in [("cuts.root-rounds", "3"), ("annealing", "off"), ("lot-lists", "off")] {
+    for (name, value) in [("cuts.root-rounds", "3"), ("annealing", "off")] {
         settings.controls.set(name, value).expect("a control");
     }
     let second =

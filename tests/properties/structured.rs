@@ -142,7 +142,9 @@ fn settings(off: impl IntoIterator<Item = &'static str>) -> Settings {
 /// The settings that leave `plugin` the only one with a turn before the root.
 fn alone(plugin: &str) -> Settings {
     let others = ["annealing", "free-periods", "free-products", "free-lines", "local-branching", "relax-and-fix"];
-    settings(SHAPE_PLUGINS.into_iter().chain(others).filter(|&name| name != plugin))
+    let mut settings = settings(SHAPE_PLUGINS.into_iter().chain(others).filter(|&name| name != plugin));
+    settings.controls.set(plugin, "on").expect("a control");
+    settings
 }
 
 /// Runs `check` on each plant that has a plan, with its optimum. At least this share must give `true`.
