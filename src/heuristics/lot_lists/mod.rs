@@ -116,12 +116,13 @@ impl Run {
         })
     }
 
-    /// Uses up the budget, but returns with a first plan at once. The first cycle goes on until there is one.
+    /// Uses up the budget, but returns with a first plan at once. The first cycle goes on until there is one, but a
+    /// descent waits for the next run, as it takes no step without a budget.
     fn advance(&mut self, context: &mut HeuristicContext<Walks>) {
         let had_plan = context.incumbent().is_some();
         context.spend(self.annealer.take_work());
         self.offer_best(context);
-        while (context.budget() > 0 || !had_plan && self.annealer.cycles <= 1)
+        while (context.budget() > 0 || !had_plan && self.annealer.cycles <= 1 && self.descent_work_left == 0)
             && !context.must_stop()
             && context.incumbent().is_some() == had_plan
         {
