@@ -51,13 +51,15 @@ pub use tree::{ControlError, Controls, PluginStatistics, Statistics};
 
 /// Adds cuts, rules, heuristics, branching and observers to the tree: see [`Solver::separator`] and its like.
 pub mod plugin {
-    pub use lotcut_lp::{Col, Row};
+    pub use lotcut_lp::{BasisStatus, Col, Row, TableauRow};
 
     pub use crate::files::Trace;
-    pub use crate::formulation::{Walk, Walks};
+    pub use crate::formulation::{Additions, ModelExtension, NeedShares, Walk, Walks};
+    pub use crate::method::{Samples, SeparatorReport};
     pub use crate::tree::{
-        Attempt, Bound, BranchingRule, Candidate, Constraint, Cuts, Event, Formulation, Heuristic, HeuristicContext,
-        LazyConstraint, Linear, LpBranchingRule, LpHeuristic, LpRow, LpSeparator, NodeOutcome, Observer, Point,
-        ProbingLp, Restriction, RoundCache, Schedule, SeparationLp, Separator, Side, SubTreeResult, Timing, Trial,
+        Attempt, Bound, BranchingRule, Candidate, Child, Constraint, Cuts, Event, Formulation, Heuristic,
+        HeuristicContext, LazyConstraint, Linear, LpBranchingRule, LpHeuristic, LpRow, LpSeparator, NodeDomain, NodeLp,
+        NodeOutcome, NodeRow, NodeSelector, NodeState, Observer, Point, ProbingLp, Propagator, Restriction, RoundCache,
+        Schedule, SeparationLp, Separator, Side, SubTreeResult, Timing, Trial,
     };
 }

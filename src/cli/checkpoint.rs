@@ -68,6 +68,7 @@ impl State {
             nodes: self.progress.map_or(0, |progress| progress.nodes),
             statistics: Default::default(),
             account: None,
+            own_columns: Default::default(),
         }
     }
 }

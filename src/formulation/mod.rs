@@ -22,5 +22,5 @@ pub(crate) use sequences::{Machine, Sequences, Visit};
 pub(crate) use size::check_plan_size;
 pub(crate) use stocks::{Stocks, Supply};
 pub(crate) use wagner_whitin::wagner_whitin_bound;
+pub use walk::{Additions, ModelExtension, NeedShares, Walk, Walks};
 pub(crate) use walk::{Network, Shape, Shares, Source, Windows, may_recur};
-pub use walk::{Walk, Walks};

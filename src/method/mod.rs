@@ -2,6 +2,7 @@
 
 mod export;
 mod program;
+mod samples;
 mod tree;
 mod user_rule;
 mod watcher;
@@ -10,17 +11,18 @@ use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-use crate::formulation::{Walks, check_plan_size};
+use crate::formulation::{ModelExtension, Walks, check_plan_size};
 use crate::papers::{self, Approach};
 use crate::plant::{Plan, Plant, Solution};
 use crate::tree::{
-    BranchingRule, Clock, Controls, Heuristic, LazyConstraint, LpBranchingRule, LpHeuristic, LpSeparator, Observer,
-    Options, Plugins, Separator,
+    BranchingRule, Clock, Controls, Heuristic, LazyConstraint, LpBranchingRule, LpHeuristic, LpSeparator, NodeSelector,
+    Observer, Options, Plugins, Propagator, Separator,
 };
 pub use export::Export;
 #[cfg(feature = "cli")]
 pub(crate) use program::solve_program_observed;
 pub use program::{ProgramSolution, ProgramStatus, solve_program};
+pub use samples::{Samples, SeparatorReport};
 use user_rule::UserRule;
 use watcher::{History, Watcher};
 
@@ -131,6 +133,7 @@ pub struct Solver<'a> {
     start: Option<Plan>,
     debug_solution: Option<Plan>,
     plugins: Plugins<'a, Walks>,
+    extensions: Vec<Box<dyn ModelExtension + 'a>>,
     /// Why a lazy constraint of the user's cannot be kept exactly, once one has shown that.
     rule_fault: Arc<OnceLock<String>>,
     observers: Vec<Box<dyn Observer<Plan> + 'a>>,
@@ -148,6 +151,7 @@ impl<'a> Solver<'a> {
             start: None,
             debug_solution: None,
             plugins,
+            extensions: Vec::new(),
             rule_fault: Arc::default(),
             observers: Vec::new(),
         }
@@ -198,6 +202,25 @@ impl<'a> Solver<'a> {
         self
     }
 
+    /// Adds columns and rows of your own to the model. The status, the objective and the bound are then those of the
+    /// plant with them, and [`Solution::own_columns`] has the columns' values.
+    pub fn extension(mut self, extension: impl ModelExtension + 'a) -> Self {
+        self.extensions.push(Box::new(extension));
+        self
+    }
+
+    /// Adds a propagator. Each thread gets a clone of it.
+    pub fn propagator(mut self, propagator: impl Propagator<Walks> + Clone + Sync + 'a) -> Self {
+        self.plugins.add_propagator(propagator);
+        self
+    }
+
+    /// Orders the open nodes. Of several selectors, the last that is on counts.
+    pub fn node_selector(mut self, selector: impl NodeSelector<Walks> + Clone + Sync + 'a) -> Self {
+        self.plugins.add_selector(selector);
+        self
+    }
+
     /// Adds a heuristic. Each thread gets a clone of it.
     pub fn heuristic(mut self, heuristic: impl Heuristic<Walks> + Clone + Sync + 'a) -> Self {
         self.plugins.add_heuristic(heuristic);
@@ -242,6 +265,17 @@ impl<'a> Solver<'a> {
         tree::list_controls(self)
     }
 
+    /// Gathers up to `count` fractional LP points of this search, and as many plans, to try separators on.
+    ///
+    /// The search runs on one thread until it has the points. Most plans come from short searches with random costs;
+    /// with a lazy constraint there is only the search's best.
+    ///
+    /// # Errors
+    /// As for [`solve`](Self::solve), and a limit that leaves no time or memory for the model.
+    pub fn samples(self, count: usize) -> Result<Samples, Unsupported> {
+        samples::gather(self, count)
+    }
+
     /// Runs the search.
     ///
     /// # Errors
@@ -256,9 +290,22 @@ impl<'a> Solver<'a> {
         if approach.is_walk_tree() { tree::solve(self, options) } else { self.solve_baseline(options) }
     }
 
+    fn has_plugins(&self) -> bool {
+        !self.plugins.is_empty() || !self.extensions.is_empty()
+    }
+
+    /// Whether the user has a rule that the plant's replay does not know.
+    fn has_rule(&self) -> bool {
+        !self.plugins.lazy.is_empty() || self.extensions.iter().any(|extension| extension.is_rule())
+    }
+
+    fn extend(&mut self, walks: &mut Walks) -> Result<(), Unsupported> {
+        self.extensions.iter_mut().try_for_each(|extension| walks.extend(extension.as_mut())).map_err(Unsupported)
+    }
+
     fn solve_baseline(mut self, options: Options) -> Result<Solution, Unsupported> {
         let approach = &self.settings.approach;
-        if !self.plugins.is_empty() || self.debug_solution.is_some() {
+        if self.has_plugins() || self.debug_solution.is_some() {
             return Err(
                 approach.refusal("plug-ins and the check against a plan need the formulation walk and the method tree")
             );

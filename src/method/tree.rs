@@ -67,7 +67,7 @@ fn plugins<'a>(solver: &Solver) -> Plugins<'a, Walks> {
     plugins
 }
 
-fn all_plugins<'a>(solver: &Solver<'a>) -> Plugins<'a, Walks> {
+pub(super) fn all_plugins<'a>(solver: &Solver<'a>) -> Plugins<'a, Walks> {
     let mut all = plugins(solver);
     all.extend(&solver.plugins);
     all
@@ -79,16 +79,21 @@ pub(super) fn list_controls(solver: &Solver) -> Result<Vec<(String, String, Stri
         .map_err(|error| Unsupported(error.to_string()))
 }
 
-fn first_shape(solver: &Solver, options: &Options) -> Shape {
+/// Refuses a control that names nothing in this search.
+pub(super) fn check_controls(search: &Search<Walks>) -> Result<(), Unsupported> {
+    search.check_controls(&SWITCHES.map(|switch| switch.0)).map_err(|error| Unsupported(error.to_string()))
+}
+
+pub(super) fn first_shape(solver: &Solver, options: &Options) -> Shape {
     let controls = &solver.settings.controls;
     // A user's rule may reward a detour or a surplus, and any plug-in may ask for any setup.
-    let has_rule = !solver.plugins.lazy.is_empty();
+    let has_rule = solver.has_rule();
     let usual = Shape::new();
     let shape = Shape {
         shares: controls.is_on("shares"),
         dominance: controls.is_on("dominance") && !has_rule,
         totals: controls.is_on("totals"),
-        arcs: if solver.plugins.is_empty() { usual.arcs } else { Shape::ALL_ARCS },
+        arcs: if solver.has_plugins() { Shape::ALL_ARCS } else { usual.arcs },
         all_plans: has_rule,
         ..usual
     };
@@ -117,7 +122,7 @@ fn exact_debug_solution(plant: &Plant, plan: Plan) -> Result<Plan, Unsupported> 
 
 /// What is known where the time or the memory ran out before the model was built.
 fn without_a_search(solver: &Solver, start: Option<Plan>, bound: f64) -> (Ending, Option<(Plan, f64)>, f64) {
-    let start = start.filter(|_| solver.plugins.lazy.is_empty()).map(|plan| solver.plant.made_exact(plan));
+    let start = start.filter(|_| !solver.has_rule()).map(|plan| solver.plant.made_exact(plan));
     let best = start.and_then(|plan| solver.plant.exact_cost(&plan).map(|cost| (plan, cost)));
     let bound = best.as_ref().map_or(bound, |&(_, cost)| bound.min(cost));
     (Ending::Limit, best, bound)
@@ -132,7 +137,7 @@ fn idle_plan(solver: &Solver) -> Option<(Plan, f64)> {
         return None;
     }
     let plan = Sequences::of(plant, &Plan::default()).plan(plant, |_, _, _| 0.0, &Layout::default());
-    plant.exact_cost(&plan).filter(|_| solver.plugins.lazy.is_empty()).map(|cost| (plan, cost))
+    plant.exact_cost(&plan).filter(|_| !solver.has_rule()).map(|cost| (plan, cost))
 }
 
 pub(super) fn solve(mut solver: Solver, mut options: Options) -> Result<Solution, Unsupported> {
@@ -145,14 +150,19 @@ pub(super) fn solve(mut solver: Solver, mut options: Options) -> Result<Solution
     let mut best = solver.start.clone();
     let mut bound = if options.controls.is_on("floor") { wagner_whitin_bound(plant).max(0.0) } else { 0.0 };
     let mut may_refine = true;
+    let mut own_columns = Default::default();
     let (ending, best, bound) = loop {
         let budget = Budget::new(&options.clock, options.memory);
-        let Ok(walks) = Walks::new(plant, shape.clone(), &budget) else {
+        let Ok(mut walks) = Walks::new(plant, shape.clone(), &budget) else {
             statistics.memory = statistics.memory.max(budget.stopped_at().unwrap_or(0) as u64);
             break without_a_search(&solver, best, bound);
         };
+        solver.extend(&mut walks)?;
+        if solver.debug_solution.as_ref().is_some_and(|plan| Search::point_of(&walks, plan).is_none()) {
+            return Err(Unsupported("the rows of an extension exclude the plan to check against".to_owned()));
+        }
         let mut search = Search::new(&walks, all_plugins(&solver), &options);
-        search.check_controls(&SWITCHES.map(|switch| switch.0)).map_err(|error| Unsupported(error.to_string()))?;
+        check_controls(&search)?;
         search.starts = Vec::from_iter(best);
         search.bound = bound;
         search.debug_solution = solver.debug_solution.clone();
@@ -163,6 +173,7 @@ pub(super) fn solve(mut solver: Solver, mut options: Options) -> Result<Solution
         options.work = options.work.saturating_sub(outcome.statistics.work);
         options.nodes = options.nodes.saturating_sub(outcome.statistics.nodes);
         if outcome.ending != Ending::Unresolved || !ended_early {
+            own_columns = outcome.values.map(|values| walks.own_values(&values)).unwrap_or_default();
             break (outcome.ending, outcome.best, outcome.bound);
         }
         match outcome.unresolved.and_then(|point| walks.refined(&point)) {
@@ -189,5 +200,15 @@ pub(super) fn solve(mut solver: Solver, mut options: Options) -> Result<Solution
     let seconds = options.clock.seconds();
     history.integrate(&mut statistics, objective, seconds);
     let bound = Some(bound).filter(|bound| bound.is_finite());
-    Ok(Solution { status, plan, objective, bound, seconds, nodes: statistics.nodes, statistics, account: None })
+    Ok(Solution {
+        status,
+        plan,
+        objective,
+        bound,
+        seconds,
+        nodes: statistics.nodes,
+        statistics,
+        account: None,
+        own_columns,
+    })
 }

@@ -24,16 +24,11 @@ impl<C: LazyConstraint<Walks>> LazyConstraint<Walks> for UserRule<C> {
     fn enforce(&mut self, point: &Point<Walks>, cuts: &mut Cuts) {
         let known = cuts.rows.len();
         self.constraint.enforce(point, cuts);
-        if let Some(product) =
-            cuts.rows[known..].iter().find_map(|(row, _)| point.formulation.rewarded_without_room(row))
-        {
-            self.fault.get_or_init(|| {
-                format!(
-                    "the lazy constraint {:?} rewards making more of {product:?}, and nothing limits how much of it can \
-                     be made; give it a unit_time or a load_per_unit above 0",
-                    self.name()
-                )
-            });
+        let walks = point.formulation;
+        // The search itself refuses a row that is not of the model.
+        let mut rows = cuts.rows[known..].iter().filter(|found| found.row.defect(walks.columns()).is_none());
+        if let Some(cause) = rows.find_map(|found| walks.unlimited_reward(&found.row)) {
+            self.fault.get_or_init(|| format!("the lazy constraint {:?} {cause}", self.name()));
         }
     }
 }

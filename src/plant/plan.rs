@@ -79,7 +79,7 @@ pub struct Solution {
     pub status: Status,
     /// The best plan found.
     pub plan: Option<Plan>,
-    /// The cost of replaying that plan.
+    /// The cost of replaying that plan, plus that of any `own_columns`.
     pub objective: Option<f64>,
     /// No plan of the instance costs less. `None` where the method proves nothing, or there is no plan at all.
     pub bound: Option<f64>,
@@ -91,6 +91,8 @@ pub struct Solution {
     pub statistics: crate::Statistics,
     /// How a baseline from the literature went; `None` for the default method.
     pub account: Option<Account>,
+    /// The plan's value for each column that a [`ModelExtension`](crate::plugin::ModelExtension) added, by name.
+    pub own_columns: std::collections::BTreeMap<String, f64>,
 }
 
 /// How a formulation and method from the literature went.

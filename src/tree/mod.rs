@@ -16,12 +16,13 @@ mod tolerance;
 
 pub(crate) use clock::Clock;
 pub use model::{Bound, Constraint, Formulation, Linear, Side};
-pub(crate) use model::{Column, Kind, Mip, Model, Name, Presence};
+pub(crate) use model::{Column, Extension, Kind, Mip, Model, Name, Presence};
 pub(crate) use plugin::Plugins;
 pub use plugin::{
-    BranchingRule, Candidate, Cuts, Event, Heuristic, HeuristicContext, HeuristicContext as Attempt, LazyConstraint,
-    LpBranchingRule, LpHeuristic, LpRow, LpSeparator, NodeOutcome, Observer, Point, ProbingLp, Restriction, RoundCache,
-    Schedule, SeparationLp, Separator, SubTreeResult, Timing, Trial,
+    BranchingRule, Candidate, Child, Cuts, Event, Heuristic, HeuristicContext, HeuristicContext as Attempt,
+    LazyConstraint, LpBranchingRule, LpHeuristic, LpRow, LpSeparator, NodeDomain, NodeLp, NodeOutcome, NodeRow,
+    NodeSelector, NodeState, Observer, Point, ProbingLp, Propagator, Restriction, RoundCache, Schedule, SeparationLp,
+    Separator, SubTreeResult, Timing, Trial,
 };
 pub use search::{ControlError, Controls, PluginStatistics, Statistics};
 pub(crate) use search::{Ending, Options, Outcome, Search};

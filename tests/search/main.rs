@@ -1,12 +1,15 @@
 //! The search through the library: its limits, its repeatability, its controls and its plug-ins.
 
+mod extensions;
 mod further_rules;
+mod laboratory;
 mod limits;
 mod plugins;
 mod programs;
 mod proofs;
 mod shapes;
 mod tolerances;
+mod tree;
 mod user_rules;
 
 use lotcut::{Plant, Settings, Solution, Solver};

@@ -44,8 +44,8 @@ pub(super) fn keep_stocks_true(mut rows: StockRows) -> Result<Stocks, Stopped> {
 }
 
 impl Walks {
-    /// The name of a product that `row` rewards making more of, and whose surplus the model has no room for.
-    pub(crate) fn rewarded_without_room(&self, row: &Constraint) -> Option<&str> {
+    /// Says so if `row` rewards making more of a product whose surplus the model has no room for.
+    pub(crate) fn unlimited_reward(&self, row: &Constraint) -> Option<String> {
         let rewarded =
             row.terms.iter().filter(|&&(_, factor)| if factor > 0.0 { row.lower } else { row.upper }.is_finite());
         let mut products = rewarded.filter_map(|&(col, _)| match self.describe(col) {
@@ -56,6 +56,10 @@ impl Walks {
             }),
             _ => None,
         });
-        products.find(|&id| self.surplus_is_capped[id]).map(|id| self.plant.products[id].name.as_str())
+        let product = &self.plant.products[products.find(|&id| self.surplus_is_capped[id])?].name;
+        Some(format!(
+            "rewards making more of {product:?}, and nothing limits how much of it can be made; give it a unit_time or \
+             a load_per_unit above 0"
+        ))
     }
 }

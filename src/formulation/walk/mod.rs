@@ -10,6 +10,7 @@
 mod any_rule;
 mod arcs;
 mod ends;
+mod extension;
 mod furnace;
 mod line;
 mod network;
@@ -19,13 +20,14 @@ mod terms;
 mod totals;
 mod visits;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use lotcut_lp::Col;
 
+pub use extension::{Additions, ModelExtension};
 pub(crate) use network::Network;
 pub(crate) use shares::{Shares, Windows};
-pub use terms::Walk;
+pub use terms::{NeedShares, Walk};
 pub(crate) use visits::may_recur;
 
 use super::rules::{self, LineId, Replayed, RuleColumns};
@@ -135,6 +137,8 @@ pub struct Walks {
     pub(crate) shares: Vec<Shares>,
     /// By product, whether the model lacks room for a surplus that some line or furnace could make.
     surplus_is_capped: Vec<bool>,
+    /// The columns that a user has added, by name.
+    own_columns: BTreeMap<String, Col>,
 }
 
 /// The model so far, while the machines are added to it.
@@ -209,6 +213,7 @@ impl Walks {
             stocks,
             shares,
             surplus_is_capped,
+            own_columns: BTreeMap::new(),
         })
     }
 

@@ -49,7 +49,7 @@ pub(crate) struct Share {
 /// One period's need.
 #[derive(Clone, Debug)]
 pub(crate) struct Need {
-    due: usize,
+    pub(crate) due: usize,
     /// In the product's unit.
     pub(crate) size: f64,
     /// Whether it is lost if it is not met on time, so that later output goes to later needs.

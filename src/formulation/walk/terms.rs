@@ -3,6 +3,7 @@
 use lotcut_lp::Col;
 
 use super::Walks;
+use super::shares::Share;
 use crate::formulation::Machine;
 use crate::plant::{Plant, ProductId};
 use crate::tree::Linear;
@@ -15,7 +16,31 @@ pub struct Walk<'a> {
     pub(crate) period: usize,
 }
 
+/// One period's need for a product, in the facility-location form of lot sizing.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct NeedShares {
+    /// The period in which it is due.
+    pub period: usize,
+    /// What must be made for it, after the opening stock.
+    pub quantity: f64,
+    /// The part of it, from 0 to 1, that each walk makes: the walk's position in [`Walks::walks`], and the column.
+    /// On a long horizon only the periods near the need have one.
+    pub shares: Vec<(usize, Col)>,
+}
+
 impl Walks {
+    /// The number of columns.
+    pub fn columns(&self) -> usize {
+        self.model.columns.len()
+    }
+
+    /// How far the model has been refined. A search of a plant with furnaces may go on in a finer model, in which an
+    /// expression that was made for an earlier one means nothing.
+    pub fn refinement(&self) -> usize {
+        self.shape.split.len()
+    }
+
     /// The plant.
     pub fn plant(&self) -> &Plant {
         &self.plant
@@ -55,6 +80,18 @@ impl Walks {
     /// The demand for a product that is lost in a period.
     pub fn lost(&self, product: ProductId, period: usize) -> Linear {
         Linear::from(self.stocks.lost[product][period]) * self.needs[product].unit
+    }
+
+    /// A product's needs with their shares; none with the control `shares` off.
+    pub fn needs(&self, product: ProductId) -> impl Iterator<Item = NeedShares> {
+        let periods = self.plant.periods.len();
+        let walk =
+            move |share: &Share| self.sources[product][share.period][share.source].machine * periods + share.period;
+        self.shares[product].0.iter().map(move |need| NeedShares {
+            period: need.due,
+            quantity: need.size * self.needs[product].unit,
+            shares: need.shares.iter().map(|share| (walk(share), share.col)).collect(),
+        })
     }
 
     /// A column's kind, such as `visited`, `opening` or `setup`, and its positions: for those three the line or
@@ -140,6 +177,18 @@ impl<'a> Walk<'a> {
     pub fn amount(&self, product: ProductId) -> Linear {
         let own = self.walks.sources[product][self.period].iter().filter(|source| source.machine == self.machine);
         own.map(|source| (source.amount, self.walks.needs[product].unit)).collect()
+    }
+
+    /// The whole tankfuls, loads or periods in which this line or furnace makes a product, and the most that each holds.
+    pub fn batches(&self, product: ProductId) -> Option<(Linear, f64)> {
+        let source = self.walks.sources[product][self.period].iter().find(|source| source.machine == self.machine)?;
+        Some((source.batches.clone(), source.batch * self.walks.needs[product].unit))
+    }
+
+    /// Whether the model has this walk's order. It has none where every order costs the same, and its openings, closings
+    /// and setups are then all zero.
+    pub fn is_ordered(&self) -> bool {
+        !self.network().is_unordered
     }
 
     /// How often the walk enters a set of distinct nodes, or opens in it.

@@ -197,6 +197,7 @@ impl<'s, 'a> MethodRun<'s, 'a> {
             nodes: statistics.nodes,
             statistics,
             account: Some(self.account),
+            own_columns: Default::default(),
         }
     }
 }

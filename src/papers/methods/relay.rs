@@ -63,6 +63,6 @@ impl LazyConstraint<Mip> for LazyRows<'_> {
 
     fn enforce(&mut self, point: &Point<Mip>, cuts: &mut Cuts) {
         // A point that is whole for the step may have fractional walks, and only minimum cuts separate those.
-        self.1.enforce(&Point { formulation: self.0, values: point.values, depth: point.depth, whole: false }, cuts);
+        self.1.enforce(&Point::new(self.0, point.values, false), cuts);
     }
 }

@@ -9,7 +9,7 @@ use lotcut_lp::Col;
 
 use sprs::CsMatI;
 
-use super::Model;
+use super::{Constraint, Model};
 use crate::tree::tolerance::{
     DEBUG_FEASIBILITY, FEASIBILITY, INTEGRALITY, LP_FEASIBILITY, SAFETY_MARGIN, SUM_ROUNDING,
 };
@@ -272,17 +272,32 @@ impl Domain {
             next += 1;
             self.activity[row as usize].queued = false;
             if !self.conflict && next < most {
-                self.propagate_row(&rows, row as usize);
+                let terms = &rows.terms[rows.start[row as usize] as usize..rows.start[row as usize + 1] as usize];
+                self.propagate_row(terms, rows.limit[row as usize], Some(row as usize));
             }
         }
         self.queue.clear();
         !self.conflict
     }
 
-    fn propagate_row(&mut self, rows: &Rows, row: usize) {
-        let terms = &rows.terms[rows.start[row] as usize..rows.start[row + 1] as usize];
+    /// Draws the conclusions of a row that is not the model's, once. Follow with `propagate`.
+    pub(crate) fn require(&mut self, row: &Constraint) {
+        for (sign, limit) in row.sides() {
+            let terms: Vec<_> = row.terms.iter().map(|&(col, factor)| (col, sign * factor)).collect();
+            self.propagate_row(&terms, limit, None);
+        }
+    }
+
+    /// Leaves no point, until the next `backtrack`.
+    pub(crate) fn clear(&mut self) {
+        self.conflict = true;
+    }
+
+    /// Tightens by `terms · x <= limit`. If that is one of the model's rows, `row` is its position.
+    #[inline]
+    fn propagate_row(&mut self, terms: &[(Col, f64)], limit: f64, row: Option<usize>) {
         let mut least = 0.0;
-        let mut size = rows.limit[row].abs();
+        let mut size = limit.abs();
         let mut widest = 0.0;
         let mut unbounded_term = None;
         self.work += 10 + 2 * terms.len() as u64;
@@ -298,8 +313,10 @@ impl Domain {
                 return;
             }
         }
-        self.activity[row].finite = least;
-        let slack = rows.limit[row] - least;
+        if let Some(row) = row {
+            self.activity[row].finite = least;
+        }
+        let slack = limit - least;
         // The rounding error of `slack`. It is generous for usual sizes, and near the true error for huge ones.
         let noise = SUM_ROUNDING * (size.min(1e6) + 0.01 * size);
         if let Some((col, factor)) = unbounded_term {

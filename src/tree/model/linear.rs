@@ -58,6 +58,28 @@ pub(crate) fn merge(terms: &mut Vec<(Col, f64)>) {
 }
 
 impl Linear {
+    /// Its columns and their coefficients. A column may come more than once.
+    pub fn terms(&self) -> &[(Col, f64)] {
+        &self.terms
+    }
+
+    /// Its constant.
+    pub fn constant(&self) -> f64 {
+        self.constant
+    }
+
+    /// The least and the most that it can be where each column is within its `bounds`.
+    pub fn range(&self, bounds: impl Fn(Col) -> (f64, f64)) -> (f64, f64) {
+        let mut least = self.constant;
+        let mut most = self.constant;
+        for &(col, factor) in self.terms.iter().filter(|term| term.1 != 0.0) {
+            let (lower, upper) = bounds(col);
+            least += factor * if factor > 0.0 { lower } else { upper };
+            most += factor * if factor > 0.0 { upper } else { lower };
+        }
+        (least, most)
+    }
+
     /// Its value where the columns have these values.
     pub(crate) fn value(&self, values: &[f64]) -> f64 {
         self.constant + dot(&self.terms, values)
@@ -90,6 +112,21 @@ impl Linear {
 }
 
 impl Constraint {
+    /// Its columns, in their order, and their coefficients.
+    pub fn terms(&self) -> &[(Col, f64)] {
+        &self.terms
+    }
+
+    /// Its lower side, or minus infinity.
+    pub fn lower(&self) -> f64 {
+        self.lower
+    }
+
+    /// Its upper side, or infinity.
+    pub fn upper(&self) -> f64 {
+        self.upper
+    }
+
     /// How far the row is from holding; zero or less where it holds.
     pub(crate) fn violation(&self, values: &[f64]) -> f64 {
         let activity = dot(&self.terms, values);

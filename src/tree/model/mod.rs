@@ -113,6 +113,13 @@ pub(crate) struct ModelRow {
     pub(crate) presence: Presence,
 }
 
+/// Where a user's columns and rows begin. They are the model's last, and a plan does not give those columns values.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Extension {
+    pub(crate) first_column: usize,
+    pub(crate) first_row: usize,
+}
+
 /// Minimise `offset + cost · x` over the rows, the bounds and the integers.
 #[derive(Clone, Debug, Default)]
 pub struct Model {
@@ -122,6 +129,7 @@ pub struct Model {
     /// Continuous columns to substitute out before presolve, each with the position of the equation that defines it. An
     /// equation holds no column that is defined later. The columns' bounds become deferred rows, so they should seldom bind.
     pub(crate) definitions: Vec<(Col, usize)>,
+    pub(crate) extension: Option<Extension>,
 }
 
 impl Model {
@@ -145,6 +153,31 @@ impl Model {
     pub(crate) fn bytes(&self) -> usize {
         let terms: usize = self.rows.iter().map(|row| size_of_val(&row.constraint.terms[..])).sum();
         size_of_val(&self.columns[..]) + size_of_val(&self.rows[..]) + terms
+    }
+
+    /// The first of some terms, by their columns' names.
+    pub(crate) fn describe_terms(&self, terms: &[(Col, f64)]) -> String {
+        const SHOWN: usize = 12;
+        let term = |&(col, factor): &(Col, f64)| format!("{factor:+} {}", self.columns[col].name);
+        let mut shown: Vec<String> = terms.iter().take(SHOWN).map(term).collect();
+        shown.extend((terms.len() > SHOWN).then(|| "...".to_owned()));
+        shown.join(" ")
+    }
+
+    pub(crate) fn describe_row(&self, row: &Constraint) -> String {
+        format!("{} <= {} <= {}", row.lower + 0.0, self.describe_terms(&row.terms), row.upper + 0.0)
+    }
+
+    /// Why an expression may be fractional at a solution, unless it is a sum of whole multiples of integer columns.
+    pub(crate) fn why_not_whole(&self, expression: &Linear) -> Option<String> {
+        let row = expression.clone().at_most(0.0);
+        row.defect(self.columns.len()).or_else(|| {
+            let is_whole = |&(col, factor): &(Col, f64)| self.columns[col].is_whole() && factor.fract() == 0.0;
+            match row.terms.iter().find(|term| !is_whole(term)) {
+                Some(&term) => Some(format!("its term {} need not be whole", self.describe_terms(&[term]))),
+                None => (expression.constant.fract() != 0.0).then(|| "its constant is not whole".to_owned()),
+            }
+        })
     }
 
     pub(crate) fn objective(&self, values: &[f64]) -> f64 {

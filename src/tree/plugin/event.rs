@@ -54,7 +54,7 @@ pub enum Event {
     Branch {
         /// The node.
         node: u64,
-        /// The column, by its kind and positions.
+        /// The column, by its kind and positions, or the first terms of the expression.
         column: String,
         /// Its value in the node's LP.
         value: f64,

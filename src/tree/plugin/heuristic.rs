@@ -1,6 +1,6 @@
 //! Heuristics, and what they work with: the LP point, the incumbent, a budget, and the tree itself as a sub-solver.
 
-use lotcut_lp::Col;
+use lotcut_lp::{Col, Limits};
 use rand::Rng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
@@ -194,6 +194,16 @@ impl<'t, F: Formulation> HeuristicContext<'t, F> {
     /// Searches a part of the model for a better plan, with at most this much work.
     pub fn search_within(&mut self, restriction: &Restriction, work: u64) -> SubTreeResult {
         self.host.search_within(restriction, work)
+    }
+
+    /// Limits for an LP of the heuristic's own, which stop it when the search must stop.
+    pub fn lp_limits(&self) -> Limits<'t> {
+        self.clock.limits()
+    }
+
+    /// A seed for a generator of the heuristic's own, drawn from the thread's.
+    pub fn seed(&mut self) -> u64 {
+        self.random().random()
     }
 
     pub(crate) fn clock(&self) -> &'t Clock {

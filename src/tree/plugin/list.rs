@@ -2,7 +2,10 @@
 
 use std::sync::Arc;
 
-use super::{BranchingRule, Heuristic, LazyConstraint, LpBranchingRule, LpHeuristic, LpSeparator, Schedule, Separator};
+use super::{
+    BranchingRule, Heuristic, LazyConstraint, LpBranchingRule, LpHeuristic, LpSeparator, NodeSelector, Propagator,
+    Schedule, Separator,
+};
 use crate::tree::model::Formulation;
 
 /// One plug-in: its name, its own schedule, and the means to clone it for a thread or a sub-tree.
@@ -27,6 +30,8 @@ pub(crate) struct Plugins<'a, F> {
     pub(crate) lp_separators: Vec<Entry<'a, dyn LpSeparator + 'a>>,
     pub(crate) lp_heuristics: Vec<Entry<'a, dyn LpHeuristic + 'a>>,
     pub(crate) lp_branching: Vec<Entry<'a, dyn LpBranchingRule + 'a>>,
+    pub(crate) propagators: Vec<Entry<'a, dyn Propagator<F> + 'a>>,
+    pub(crate) selectors: Vec<Entry<'a, dyn NodeSelector<F> + 'a>>,
 }
 
 impl<F> Default for Plugins<'_, F> {
@@ -39,6 +44,8 @@ impl<F> Default for Plugins<'_, F> {
             lp_separators: Vec::new(),
             lp_heuristics: Vec::new(),
             lp_branching: Vec::new(),
+            propagators: Vec::new(),
+            selectors: Vec::new(),
         }
     }
 }
@@ -86,6 +93,18 @@ impl<'a, F: Formulation> Plugins<'a, F> {
         self.lp_branching.push(Entry { name, schedule, make: Arc::new(move || Box::new(plugin.clone())) });
     }
 
+    pub(crate) fn add_propagator(&mut self, plugin: impl Propagator<F> + Clone + Sync + 'a) {
+        let name = plugin.name().to_owned();
+        let schedule = plugin.schedule();
+        self.propagators.push(Entry { name, schedule, make: Arc::new(move || Box::new(plugin.clone())) });
+    }
+
+    pub(crate) fn add_selector(&mut self, plugin: impl NodeSelector<F> + Clone + Sync + 'a) {
+        let name = plugin.name().to_owned();
+        let schedule = Schedule::EVERYWHERE;
+        self.selectors.push(Entry { name, schedule, make: Arc::new(move || Box::new(plugin.clone())) });
+    }
+
     pub(crate) fn is_empty(&self) -> bool {
         self.lazy.is_empty()
             && self.separators.is_empty()
@@ -94,6 +113,8 @@ impl<'a, F: Formulation> Plugins<'a, F> {
             && self.lp_separators.is_empty()
             && self.lp_heuristics.is_empty()
             && self.lp_branching.is_empty()
+            && self.propagators.is_empty()
+            && self.selectors.is_empty()
     }
 
     pub(crate) fn extend(&mut self, other: &Self) {
@@ -104,5 +125,7 @@ impl<'a, F: Formulation> Plugins<'a, F> {
         self.lp_separators.extend(other.lp_separators.iter().cloned());
         self.lp_heuristics.extend(other.lp_heuristics.iter().cloned());
         self.lp_branching.extend(other.lp_branching.iter().cloned());
+        self.propagators.extend(other.propagators.iter().cloned());
+        self.selectors.extend(other.selectors.iter().cloned());
     }
 }

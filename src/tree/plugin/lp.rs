@@ -5,9 +5,9 @@
 
 use std::any::Any;
 
-use lotcut_lp::{Col, Row};
+use lotcut_lp::{BasisStatus, Col, Row};
 
-use super::{Candidate, Cuts, Schedule};
+use super::{Candidate, Cuts, NodeState, Schedule};
 use crate::tree::model::Bound;
 
 /// Finds cuts from the LP's own rows, as Gomory's method does.
@@ -39,14 +39,23 @@ pub struct LpRow<'a> {
     pub upper: f64,
 }
 
-/// A solved LP, with the bounds that hold in the whole tree. What is derived from it is valid everywhere.
+/// A solved LP, with the bounds that hold in the whole tree. What is derived from it is valid everywhere, unless it has
+/// local rows: the search then takes every cut as local.
 ///
 /// The search implements this, and may gain methods in any release.
 pub trait SeparationLp {
+    /// The node's depth, its bound and the gap.
+    fn state(&self) -> NodeState;
     /// The LP's solution, by column.
     fn values(&self) -> &[f64];
     /// A column's global lower and upper bound.
     fn bounds(&self, col: Col) -> (f64, f64);
+    /// A column's bounds at this node, for [`Cuts::add_local`].
+    fn local_bounds(&self, col: Col) -> (f64, f64);
+    /// A column's cost, less its product with the duals.
+    fn reduced_cost(&self, col: Col) -> f64;
+    /// A column's place in the basis.
+    fn status(&self, col: Col) -> BasisStatus;
     /// Whether a cut may assume that a column is whole.
     fn is_whole(&self, col: Col) -> bool;
     /// The integer columns with fractional values.
@@ -59,6 +68,10 @@ pub trait SeparationLp {
     fn row(&self, row: Row) -> LpRow<'_>;
     /// The value of a row's terms.
     fn activity(&self, row: Row) -> f64;
+    /// The objective's rate of change with a row's binding side.
+    fn dual(&self, row: Row) -> f64;
+    /// A row's place in the basis.
+    fn row_status(&self, row: Row) -> BasisStatus;
     /// Every row of the model, whether it is in the LP just now or not.
     fn model_rows(&self) -> Box<dyn ExactSizeIterator<Item = LpRow<'_>> + '_>;
     /// The multiples of the rows whose sum is the tableau row of a basic column; `None` for a nonbasic one.
@@ -124,6 +137,8 @@ pub struct Trial {
 ///
 /// The search implements this, and may gain methods in any release.
 pub trait ProbingLp {
+    /// The node's depth, its bound and the gap.
+    fn state(&self) -> NodeState;
     /// The integer columns that are fractional in the LP's latest solution.
     fn candidates(&self) -> &[Candidate];
     /// A column's branching priority. The higher comes first.

@@ -11,6 +11,8 @@ pub(crate) enum NodeSelection {
     BestBound,
     Estimate,
     DepthFirst,
+    /// By a plug-in's ranks. No control sets this.
+    Ranked,
 }
 
 /// How the column to branch on is chosen, where no plug-in chooses.

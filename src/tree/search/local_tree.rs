@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use lotcut_lp::{Basis, BasisStatus, Row};
 
-use super::controls::Controls;
+use super::controls::{Controls, NodeSelection};
 use super::node::{ActiveNode, NodeSolver};
 use super::node_lp::NodeLp;
 use super::open_nodes::{OpenNodes, Reached};
-use super::pool::{Cut, Pool};
+use super::pool::{Cut, Pool, Scope};
 use super::pseudocosts::{Observation, Pseudocosts};
 use super::queue::{Node, Queue};
 use super::reduced_costs::RootReducedCosts;
@@ -17,6 +17,7 @@ use super::relaxation::Relaxation;
 use super::thread::ThreadContext;
 use crate::tree::model::presolve::Reduction;
 use crate::tree::model::{Domain, Formulation, Presence};
+use crate::tree::tolerance::FEASIBILITY;
 
 const MOST_RESTARTS: u32 = 12;
 
@@ -77,6 +78,7 @@ impl LocalTree {
     /// The root of a reduced model. `cuts` and `last` are of the model before that reduction.
     pub(super) fn new(
         controls: &Controls,
+        selection: NodeSelection,
         reduction: &Reduction,
         cuts: &[Arc<Cut>],
         last: Option<&Self>,
@@ -88,8 +90,7 @@ impl LocalTree {
             0.0 => 0.0,
             cost => cost * if cost > 0.0 { domain.lower[col] } else { domain.upper[col] },
         };
-        let mut queue =
-            Queue::new(controls.node_selection, model.columns.iter().filter(|column| column.is_whole()).count());
+        let mut queue = Queue::new(selection, model.columns.iter().filter(|column| column.is_whole()).count());
         queue.push(Node::root(bound.max(model.offset + model.cols().map(least_cost).sum::<f64>())));
         let mut tree = Self {
             phase: Phase::Root,
@@ -173,9 +174,11 @@ impl LocalTree {
         let NodeLp { domain, relaxation, .. } = &mut self.lp;
         let (node, reached) = self.open.pop(thread, domain)?;
         let parent = node.decision.map(|decision| decision.parent);
-        let basis_suits =
-            reached == Reached::InPlunge && parent.is_some_and(|parent| self.numbering.last.contains(&parent));
-        node.decision.iter().for_each(|decision| domain.tighten(decision.bound));
+        let lost_rows = relaxation.enter(&node.local_rows);
+        let basis_suits = !lost_rows
+            && reached == Reached::InPlunge
+            && parent.is_some_and(|parent| self.numbering.last.contains(&parent));
+        node.decision.and_then(|decision| decision.bound).into_iter().for_each(|bound| domain.tighten(bound));
         if let Some(basis) = node.basis.as_ref().filter(|_| !basis_suits && domain.propagate()) {
             // The bounds come first: a column that is still fixed could not take its place in the basis.
             relaxation.follow(domain);
@@ -186,7 +189,10 @@ impl LocalTree {
         self.numbering.last = [number, parent.unwrap_or(u64::MAX)];
         self.counts.nodes += 1;
         let debug_solution = thread.shared.presolved.debug_solution.as_ref();
-        let holds_debug_solution = debug_solution.is_some_and(|values| !domain.is_empty() && domain.contains(values));
+        let holds_debug_solution = debug_solution.is_some_and(|values| {
+            let mut branches = node.local_rows.all().iter().filter(|cut| cut.scope == Scope::Branch);
+            !domain.is_empty() && domain.contains(values) && branches.all(|cut| cut.violation(values) <= FEASIBILITY)
+        });
         Some(ActiveNode { holds_debug_solution, ..ActiveNode::new(node, number) })
     }
 

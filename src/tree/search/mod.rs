@@ -9,9 +9,12 @@
 mod background;
 mod controls;
 mod effort;
+mod extension;
+mod local_rows;
 mod local_tree;
 mod node;
 mod node_lp;
+mod node_view;
 mod open_nodes;
 mod pool;
 mod pseudocosts;
@@ -71,6 +74,8 @@ pub(crate) struct Outcome<Plan> {
     pub(crate) ending: Ending,
     /// The best plan and its cost.
     pub(crate) best: Option<(Plan, f64)>,
+    /// Its point.
+    pub(crate) values: Option<Vec<f64>>,
     /// Proven; infinite if the model is infeasible.
     pub(crate) bound: f64,
     /// The cheapest whole point that no plan of its cost came of.
@@ -116,6 +121,13 @@ impl<'s, 'a, F: Formulation> Search<'s, 'a, F> {
         self.registry.check(&self.options.controls, others)
     }
 
+    /// A plan's point, unless no values are found for a user's columns that keep the user's rows.
+    pub(crate) fn point_of(formulation: &F, plan: &F::Plan) -> Option<Vec<f64>> {
+        let mut values = formulation.encode(plan);
+        let clock = Clock::start(None, Default::default());
+        extension::complete(formulation.model(), &mut values, None, &clock, &mut 0).map(|_| values)
+    }
+
     /// Asks for [`Outcome::root_cuts`].
     pub(crate) fn with_root_cuts(self) -> Self {
         Self { wants_root_cuts: true, ..self }
@@ -124,7 +136,7 @@ impl<'s, 'a, F: Formulation> Search<'s, 'a, F> {
     pub(crate) fn run(self, observers: &mut Observers<F::Plan>) -> Outcome<F::Plan> {
         let Self { formulation, options, .. } = self;
         let debug_solution = self.debug_solution.map(|plan| {
-            let values = formulation.encode(&plan);
+            let values = Self::point_of(formulation, &plan).unwrap_or_else(|| formulation.encode(&plan));
             // A model that is a relaxation prices the plan too low, and a bound from elsewhere may rightly be above that.
             let in_model = formulation.model().objective(&values);
             DebugSolution { cost: formulation.replay(&plan).map_or(in_model, |cost| cost.max(in_model)), values }
@@ -174,6 +186,7 @@ impl<'s, 'a, F: Formulation> Search<'s, 'a, F> {
         Outcome {
             ending,
             best: rounds.incumbent().map(|best| (best.plan.clone(), best.cost)),
+            values: rounds.incumbent().map(|best| best.values.clone()),
             bound: if equal { cost } else { bound },
             unresolved: rounds.unresolved(),
             root_cuts: match self.wants_root_cuts {

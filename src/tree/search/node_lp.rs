@@ -1,12 +1,16 @@
 //! The LP and the domain that follow a thread from node to node, and what is read off the LP's latest solution.
 
+use std::sync::Mutex;
+
 use lotcut_lp::{Checkpoint, Col, Limits, Status};
 
+use super::node_view::NodeView;
 use super::pseudocosts::Pseudocosts;
 use super::relaxation::Relaxation;
+use super::shared::PresolvedModel;
 use crate::tree::model::presolve::Mapping;
 use crate::tree::model::{Domain, Kind, Model};
-use crate::tree::plugin::Candidate;
+use crate::tree::plugin::{Candidate, NodeState};
 
 #[derive(Clone, Debug)]
 pub(super) struct NodeLp {
@@ -84,6 +88,25 @@ impl NodeLp {
             self.other_work += self.point.len() as u64;
         }
         &self.point
+    }
+
+    /// The current solution and its LP, for a plug-in.
+    pub(super) fn view<'v>(
+        &'v mut self,
+        state: NodeState,
+        presolved: &'v PresolvedModel,
+        plugin_names: &'v [String],
+    ) -> NodeView<'v> {
+        self.point(&presolved.mapping);
+        NodeView {
+            state,
+            values: &self.point,
+            whole: self.is_whole(),
+            relaxation: Mutex::new(&mut self.relaxation),
+            domain: &self.domain,
+            presolved,
+            plugin_names,
+        }
     }
 
     /// Saves the LP, and returns the mark of the domain's trail to [`restore`](Self::restore) it with.

@@ -77,7 +77,7 @@ impl OpenNodes {
 
     fn continues_plunge<F: Formulation>(&self, thread: &ThreadContext<F>, node: &Node) -> bool {
         let ThreadContext { settings, shared, .. } = *thread;
-        if self.queue.is_drifting(node) || shared.short_of_memory {
+        if self.queue.is_drifting(node) || self.queue.selection() == NodeSelection::Ranked || shared.short_of_memory {
             return shared.short_of_memory;
         }
         let best = self.queue.best_bound().unwrap_or(shared.tree_bound);
@@ -112,9 +112,11 @@ impl OpenNodes {
         least
     }
 
-    /// The memory of the cuts that the nodes' bases keep alive.
+    /// The memory of the cuts that the nodes and their bases keep alive.
     pub(super) fn cut_bytes(&self) -> usize {
-        self.queue.bases().map(SavedBasis::cut_bytes).sum()
+        let bytes =
+            |node: &Node| node.basis.as_ref().map_or(0, SavedBasis::cut_bytes) + node.local_rows.share_of_bytes();
+        self.queue.nodes().map(bytes).sum()
     }
 
     pub(super) fn drop_bases(&mut self) {

@@ -13,7 +13,17 @@ use crate::tree::tolerance::FEASIBILITY;
 /// Two cuts whose angle has a larger cosine than this are nearly parallel, and only one of them is added.
 const PARALLEL: f64 = 0.9;
 
-/// `terms · x <= limit` in the reduced model, valid in the whole tree. Its largest coefficient is about 1.
+/// Where a row holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Scope {
+    Global,
+    /// In one node's sub-tree.
+    Local,
+    /// In the sub-tree of the branch that it makes. It never leaves the LP there.
+    Branch,
+}
+
+/// `terms · x <= limit` in the reduced model. Its largest coefficient is about 1.
 #[derive(Debug)]
 pub(crate) struct Cut {
     pub(crate) terms: Vec<(Col, f64)>,
@@ -21,14 +31,25 @@ pub(crate) struct Cut {
     pub(crate) source: PluginId,
     /// What it is about, for the trace.
     pub(crate) set: Vec<String>,
-    /// A hash of its terms and limit.
+    pub(crate) scope: Scope,
+    /// A hash of its terms, its limit and its scope.
     pub(crate) id: u64,
     norm: f64,
 }
 
 impl Cut {
-    /// One cut for each side of `row`.
+    /// One global cut for each side of `row`.
     pub(crate) fn from_row(row: &Constraint, source: PluginId, set: Vec<String>) -> impl Iterator<Item = Arc<Self>> {
+        Self::within(Scope::Global, row, source, set)
+    }
+
+    /// One cut for each side of `row`.
+    pub(crate) fn within(
+        scope: Scope,
+        row: &Constraint,
+        source: PluginId,
+        set: Vec<String>,
+    ) -> impl Iterator<Item = Arc<Self>> {
         let largest = row.terms.iter().fold(0.0, |most, term| term.1.abs().max(most));
         let scale = if largest > 0.0 { (-largest.log2().floor()).exp2() } else { 1.0 };
         row.sides().map(move |(sign, limit)| {
@@ -36,7 +57,7 @@ impl Cut {
             let limit = limit * scale + 0.0;
             let id = fingerprint(&terms) ^ limit.to_bits().swap_bytes().wrapping_mul(0x9E37_79B9_7F4A_7C15);
             let norm = terms.iter().map(|term| term.1 * term.1).sum::<f64>().sqrt().max(1.0);
-            Arc::new(Self { terms, limit, source, set: set.clone(), id, norm })
+            Arc::new(Self { terms, limit, source, set: set.clone(), scope, id: id ^ scope as u64, norm })
         })
     }
 
@@ -88,9 +109,9 @@ pub(crate) struct Pool {
 }
 
 impl Pool {
-    /// Returns false if it has that cut already.
+    /// Returns false if it has that cut already, or the cut is not global.
     pub(crate) fn insert(&mut self, cut: &Arc<Cut>) -> bool {
-        let new = self.known.insert(cut.id);
+        let new = cut.scope == Scope::Global && self.known.insert(cut.id);
         if new {
             debug_assert!(
                 cut.limit.is_finite() && cut.terms.is_sorted_by(|a, b| a.0 < b.0),

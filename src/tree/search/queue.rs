@@ -5,6 +5,7 @@ use std::collections::BinaryHeap;
 use std::sync::Arc;
 
 use super::controls::NodeSelection;
+use super::local_rows::LocalRows;
 use super::relaxation::SavedBasis;
 use crate::tree::model::Bound;
 
@@ -28,7 +29,8 @@ impl Drop for Path {
 /// The branching that made a node.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Decision {
-    pub(crate) bound: Bound,
+    /// `None` for a branching on an expression, whose row is among the node's local ones.
+    pub(crate) bound: Option<Bound>,
     /// How far it moves the column from its value in the parent.
     pub(crate) distance: f64,
     pub(crate) parent: u64,
@@ -40,15 +42,27 @@ pub(crate) struct Node {
     /// Proven: nothing in it costs less.
     pub(crate) bound: f64,
     pub(crate) estimate: f64,
+    /// What a node selector has given it.
+    pub(crate) rank: f64,
     pub(crate) depth: u32,
     pub(crate) decision: Option<Decision>,
     pub(crate) path: Option<Arc<Path>>,
+    pub(crate) local_rows: LocalRows,
     pub(crate) basis: Option<Arc<SavedBasis>>,
 }
 
 impl Node {
     pub(crate) fn root(bound: f64) -> Self {
-        Self { bound, estimate: bound, depth: 0, decision: None, path: None, basis: None }
+        Self {
+            bound,
+            estimate: bound,
+            rank: 0.0,
+            depth: 0,
+            decision: None,
+            path: None,
+            local_rows: LocalRows::default(),
+            basis: None,
+        }
     }
 
     /// Its own memory, and as much again for its share of the ancestors' paths.
@@ -110,8 +124,12 @@ impl Queue {
         self.heap.len()
     }
 
-    pub(crate) fn bases(&self) -> impl Iterator<Item = &Arc<SavedBasis>> {
-        self.heap.iter().flat_map(|ranked| &ranked.node.basis)
+    pub(crate) fn nodes(&self) -> impl Iterator<Item = &Node> {
+        self.heap.iter().map(|ranked| &ranked.node)
+    }
+
+    pub(crate) fn selection(&self) -> NodeSelection {
+        self.selection
     }
 
     pub(crate) fn key(&self, node: &Node) -> f64 {
@@ -119,6 +137,7 @@ impl Queue {
             NodeSelection::BestBound => node.bound,
             NodeSelection::Estimate => node.estimate,
             NodeSelection::DepthFirst => -f64::from(node.depth),
+            NodeSelection::Ranked => node.rank,
         }
     }
 

@@ -1,13 +1,13 @@
 //! The plug-ins of a search with their names and schedules, and one thread's instances of them.
 
-use super::controls::{Branching, ControlError, Controls};
+use super::controls::{Branching, ControlError, Controls, NodeSelection};
 use crate::tree::builtin::{
     Cliques, Covers, Diving, Gomory, ImpliedBounds, Mir, Mixing, MostFractional, Reliability, Rens, Rins,
 };
 use crate::tree::model::Formulation;
 use crate::tree::plugin::{
-    BranchingRule, Entry, Heuristic, LazyConstraint, LpBranchingRule, LpHeuristic, LpSeparator, Plugins, Schedule,
-    Separator, Timing,
+    BranchingRule, Entry, Heuristic, LazyConstraint, LpBranchingRule, LpHeuristic, LpSeparator, NodeSelector, Plugins,
+    Propagator, Schedule, Separator, Timing,
 };
 
 lotcut_lp::index_type! {
@@ -55,6 +55,7 @@ pub(super) struct Registry<'a, F> {
     pub(super) names: Vec<String>,
     schedules: Vec<Schedule>,
     branching: Branching,
+    pub(super) node_selection: NodeSelection,
     plugins: Plugins<'a, F>,
 }
 
@@ -73,9 +74,13 @@ impl<'a, F: Formulation> Registry<'a, F> {
             .chain(described(&plugins.heuristics))
             .chain(described(&plugins.branching))
             .chain(described(&plugins.lp_branching))
+            .chain(described(&plugins.propagators))
+            .chain(described(&plugins.selectors))
             .map(|(name, schedule)| (name.to_owned(), controls.schedule(name, schedule)))
             .unzip();
-        Self { names, schedules, branching: controls.branching, plugins }
+        let has_selector = plugins.selectors.iter().any(|selector| controls.is_on(&selector.name));
+        let node_selection = if has_selector { NodeSelection::Ranked } else { controls.node_selection };
+        Self { names, schedules, branching: controls.branching, node_selection, plugins }
     }
 
     /// The name and schedule of each plug-in.
@@ -122,6 +127,8 @@ impl<'a, F: Formulation> Registry<'a, F> {
             background,
             branching: make(&self.plugins.branching, ids),
             lp_branching: make(&self.plugins.lp_branching, ids),
+            propagators: make(&self.plugins.propagators, ids),
+            selector: make(&self.plugins.selectors, ids).into_iter().rfind(|(id, _)| self.schedules[*id].enabled),
             default_branching: match self.branching {
                 Branching::Reliability => Some(Box::new(Reliability::UntilReliable)),
                 Branching::Pseudocost => Some(Box::new(Reliability::Never)),
@@ -145,6 +152,9 @@ pub(super) struct ThreadPlugins<'a, F> {
     pub(super) background: Instances<dyn Heuristic<F> + 'a>,
     pub(super) branching: Instances<dyn BranchingRule<F> + 'a>,
     pub(super) lp_branching: Instances<dyn LpBranchingRule + 'a>,
+    pub(super) propagators: Instances<dyn Propagator<F> + 'a>,
+    /// The last that was added and is on.
+    pub(super) selector: Option<(PluginId, Box<dyn NodeSelector<F> + 'a>)>,
     /// The rule that the control `branching` names, which is asked last.
     pub(super) default_branching: Option<Box<dyn LpBranchingRule>>,
 }
@@ -182,7 +192,7 @@ impl CallHistory {
         due
     }
 
-    /// Calls a separator more often after it has found cuts, and less often after it has not.
+    /// Calls a separator or propagator more often after it has found something, and less often after it has not.
     pub(super) fn note_cuts(&mut self, found: usize) {
         self.interval =
             if found > 0 { self.interval.div_ceil(2) } else { Self::LONGEST_INTERVAL.min(self.interval + 1) };

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use lotcut_lp::{Basis, BasisStatus, Col, Limits, NewRow, Row, Simplex, Status};
 use rustc_hash::FxHashSet;
 
-use super::pool::Cut;
+use super::local_rows::LocalRows;
+use super::pool::{Cut, Scope};
 use crate::tree::model::{Constraint, Domain, Model, Presence};
 use crate::tree::plugin::LpRow;
 
@@ -38,6 +39,8 @@ pub(crate) struct Relaxation {
     cuts: Vec<(Arc<Cut>, u32)>,
     /// The ids of those cuts.
     pub(crate) in_lp: FxHashSet<u64>,
+    /// How many of them are not global.
+    local_rows: usize,
     /// The last solution, and the reduced costs that go with the last proven bound.
     pub(crate) values: Vec<f64>,
     pub(crate) reduced_costs: Vec<f64>,
@@ -56,6 +59,7 @@ impl Relaxation {
             permanent_rows,
             cuts: Vec::new(),
             in_lp: FxHashSet::default(),
+            local_rows: 0,
             values: Vec::new(),
             reduced_costs: Vec::new(),
             model_bounds: model.columns.iter().map(|c| (!c.is_whole()).then_some((c.lower, c.upper))).collect(),
@@ -117,6 +121,7 @@ impl Relaxation {
         let first = self.cuts.len();
         self.cuts.extend(cuts.into_iter().filter(|cut| self.in_lp.insert(cut.id)).map(|cut| (cut, 0)));
         if self.cuts.len() > first {
+            self.local_rows += self.cuts[first..].iter().filter(|cut| cut.0.scope != Scope::Global).count();
             let new = self.cuts[first..].iter().map(|(cut, _)| cut);
             self.lp.add_rows(new.map(|cut| NewRow { lower: f64::NEG_INFINITY, upper: cut.limit, terms: &cut.terms }));
         }
@@ -126,20 +131,46 @@ impl Relaxation {
 
     /// Counts one more solve for each cut that is slack.
     pub(crate) fn age(&mut self) {
-        for (at, (_, age)) in self.cuts.iter_mut().enumerate() {
+        for (at, (cut, age)) in self.cuts.iter_mut().enumerate() {
             let slack = self.lp.row_status(Row::new(self.permanent_rows.len() + at)) == BasisStatus::Basic;
-            *age = if slack { *age + 1 } else { 0 };
+            *age = if slack && cut.scope != Scope::Branch { *age + 1 } else { 0 };
         }
     }
 
     /// Removes the cuts that have been slack for `oldest` solves, if they are enough to pay for the change.
-    pub(crate) fn purge(&mut self, oldest: u32, mut removed: impl FnMut(&Arc<Cut>)) {
-        if self.cuts.iter().filter(|cut| cut.1 >= oldest).count() * 25 <= self.lp.rows() {
-            return;
+    pub(crate) fn purge(&mut self, oldest: u32, removed: impl FnMut(&Arc<Cut>)) {
+        if self.cuts.iter().filter(|cut| cut.1 >= oldest).count() * 25 > self.lp.rows() {
+            self.remove(|_, age| age >= oldest, removed);
         }
+    }
+
+    /// Whether some row holds only in a sub-tree, as does all that is derived from the LP then.
+    pub(crate) fn has_local_rows(&self) -> bool {
+        self.local_rows > 0
+    }
+
+    /// Drops the local rows that are not among a node's, and adds its branches. Returns whether it dropped any.
+    pub(crate) fn enter(&mut self, own: &LocalRows) -> bool {
+        let before = self.cuts.len();
+        if self.has_local_rows() {
+            let valid: FxHashSet<u64> = own.all().iter().map(|cut| cut.id).collect();
+            let is_foreign = |cut: &Cut| cut.scope != Scope::Global && !valid.contains(&cut.id);
+            if self.cuts.iter().any(|cut| is_foreign(&cut.0)) {
+                self.remove(|cut, _| is_foreign(cut), |_| {});
+            }
+        }
+        let dropped = self.cuts.len() < before;
+        self.add(own.all().iter().filter(|cut| cut.scope == Scope::Branch).cloned());
+        dropped
+    }
+
+    /// Removes the cuts for which, with their age, `goes` is true.
+    fn remove(&mut self, goes: impl Fn(&Cut, u32) -> bool, mut removed: impl FnMut(&Arc<Cut>)) {
+        let goes = |(cut, age): &(Arc<Cut>, u32)| goes(cut, *age);
         let permanent = self.permanent_rows.len();
-        self.lp.retain_rows(|row| row.index().checked_sub(permanent).is_none_or(|at| self.cuts[at].1 < oldest));
-        for (cut, _) in self.cuts.extract_if(.., |cut| cut.1 >= oldest) {
+        self.lp.retain_rows(|row| row.index().checked_sub(permanent).is_none_or(|at| !goes(&self.cuts[at])));
+        for (cut, _) in self.cuts.extract_if(.., |cut| goes(cut)) {
+            self.local_rows -= usize::from(cut.scope != Scope::Global);
             self.in_lp.remove(&cut.id);
             removed(&cut);
         }

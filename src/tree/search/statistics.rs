@@ -35,9 +35,11 @@ pub struct Statistics {
 pub struct PluginStatistics {
     /// Its name in the controls.
     pub name: String,
-    /// How often it ran.
+    /// How often it ran, in heuristics' sub-trees too.
     pub calls: u64,
-    /// The time that took, summed over the threads.
+    /// Those of the calls that were in sub-trees.
+    pub sub_tree_calls: u64,
+    /// The time of all calls, summed over the threads. A heuristic's includes that of the calls in its sub-trees.
     pub seconds: f64,
     /// The violated cuts that it gave.
     pub cuts_found: u64,
@@ -47,11 +49,22 @@ pub struct PluginStatistics {
     pub cuts_binding: u64,
     /// The rise of the root's bound, shared among the families of each round by their cuts' duals and violations.
     pub bound_gained: f64,
+    /// The bounds that it tightened and the nodes that it pruned, as a propagator.
+    pub reductions: u64,
     /// The better plans that it found.
     pub plans: u64,
 }
 
 impl Statistics {
+    /// Adds the calls of a sub-tree, which has the same plug-ins in the same order.
+    pub(super) fn count_sub_tree(&mut self, sub_tree: &Self) {
+        for (ours, theirs) in self.plugins.iter_mut().zip(&sub_tree.plugins) {
+            ours.calls += theirs.calls;
+            ours.sub_tree_calls += theirs.calls;
+            ours.seconds += theirs.seconds;
+        }
+    }
+
     /// Adds the counts of another thread, or of another search by the same method.
     pub(crate) fn absorb(&mut self, other: &Self) {
         self.nodes += other.nodes;
@@ -66,6 +79,8 @@ impl Statistics {
                 continue;
             };
             ours.calls += theirs.calls;
+            ours.sub_tree_calls += theirs.sub_tree_calls;
+            ours.reductions += theirs.reductions;
             ours.seconds += theirs.seconds;
             ours.cuts_found += theirs.cuts_found;
             ours.cuts_applied += theirs.cuts_applied;

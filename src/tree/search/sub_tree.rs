@@ -40,6 +40,7 @@ pub(super) fn search<F: Formulation>(
     rounds.accept_points(!restriction.relaxed.is_empty());
     let exhausted = rounds.run(work, u64::MAX, &mut []);
     results.work += rounds.work();
+    results.statistics.count_sub_tree(&rounds.statistics());
     if let Some(fault) = rounds.fault() {
         results.fail(|| fault.clone());
     }

@@ -5,6 +5,7 @@ use std::time::Instant;
 
 use rand_xoshiro::Xoshiro256PlusPlus;
 
+use super::extension;
 use super::registry::{PluginId, ThreadPlugins};
 use super::results::ThreadResults;
 use super::shared::{Incumbent, SearchSettings, SharedState};
@@ -42,24 +43,34 @@ impl<'a, F: Formulation> ThreadContext<'_, 'a, F> {
         self.results.best.is_some() && !self.plugins.background.is_empty()
     }
 
-    /// Replays a plan, and keeps it if it is better and passes the lazy rows. Returns its cost unless it is refused.
-    pub(super) fn offer(&mut self, plan: F::Plan, source: PluginId) -> Option<f64> {
+    /// Replays a plan, and keeps it if it is better and passes the user's rows and the lazy ones. Returns its cost unless it
+    /// is refused. `lp_point` is the point that it was decoded from, if any.
+    pub(super) fn offer(&mut self, plan: F::Plan, lp_point: Option<&[f64]>, source: PluginId) -> Option<f64> {
         let formulation = self.settings.formulation;
         let plan = formulation.finish(plan);
         let cost = formulation.replay(&plan)?;
         self.results.work += 2000;
-        if cost >= self.results.cost() - IMPROVEMENT * cost.abs() {
+        let to_beat = self.results.cost() - IMPROVEMENT * cost.abs();
+        if cost >= to_beat {
             return Some(cost);
         }
-        let values = formulation.encode(&plan);
+        let mut values = formulation.encode(&plan);
         self.results.work += 10 * values.len() as u64;
-        let point = Point { formulation, values: &values, depth: 0, whole: true };
+        let clock = self.settings.clock;
+        let cost =
+            cost + extension::complete(formulation.model(), &mut values, lp_point, clock, &mut self.results.work)?;
+        if cost >= to_beat {
+            return Some(cost);
+        }
+        let point = Point::new(formulation, &values, true);
         let mut cuts = Cuts::default();
         for at in 0..self.plugins.lazy.len() {
+            let began = Instant::now();
             self.plugins.lazy[at].1.enforce(&point, &mut cuts);
+            self.results.count_call(self.plugins.lazy[at].0, began);
             self.refuse_defective_rows(self.plugins.lazy[at].0, &mut cuts, values.len());
         }
-        cuts.rows.iter().all(|(row, _)| row.holds(&values, &formulation.model().columns)).then(|| {
+        cuts.rows.iter().all(|found| found.row.holds(&values, &formulation.model().columns)).then(|| {
             self.results.adopt(Arc::new(Incumbent {
                 plan,
                 cost,
@@ -73,8 +84,8 @@ impl<'a, F: Formulation> ThreadContext<'_, 'a, F> {
 
     /// Ends the search with an error if a plug-in has given a row that cannot be one of a model with so many columns.
     pub(super) fn refuse_defective_rows(&mut self, plugin: PluginId, cuts: &mut Cuts, columns: usize) {
-        cuts.rows.retain(|(row, _)| {
-            let Some(defect) = row.defect(columns) else { return true };
+        cuts.rows.retain(|found| {
+            let Some(defect) = found.row.defect(columns) else { return true };
             self.refuse(plugin, "a row", &defect);
             false
         });
@@ -98,8 +109,7 @@ impl<'a, F: Formulation> ThreadContext<'_, 'a, F> {
         let work_before = self.results.work;
         let cost_before = self.results.cost();
         let SearchSettings { formulation, clock, .. } = *self.settings;
-        let root =
-            self.shared.root_values.as_deref().map(|values| Point { formulation, values, depth: 0, whole: false });
+        let root = self.shared.root_values.as_deref().map(|values| Point::new(formulation, values, false));
         let mut run = HeuristicRun { thread: self.reborrow(), id, work_limit: work_before.saturating_add(budget) };
         heuristic.run(&mut HeuristicContext { host: &mut run, clock, formulation, point: point.or(root) });
         let work = self.results.work - work_before;
@@ -131,7 +141,7 @@ impl<F: Formulation> Host<F> for HeuristicRun<'_, '_, F> {
     }
 
     fn offer(&mut self, plan: F::Plan) {
-        self.thread.offer(plan, self.id);
+        self.thread.offer(plan, None, self.id);
     }
 
     fn bound(&self) -> f64 {

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use lotcut_lp::Col;
 use rustc_hash::FxHashMap;
 
+use crate::tree::model::Domain;
 use crate::tree::model::linear::{Constraint, Linear, exact_dot, merge};
 
 /// The rounding error of a smaller constant than this is far below the LP's tolerance.
@@ -67,6 +68,27 @@ impl Mapping {
         };
         let sources = next.sources.iter().map(|&col| self.sources[col]).collect();
         Self { images: self.images.iter().map(through).collect(), sources, definitions: Arc::clone(&self.definitions) }
+    }
+
+    /// The reduced column that an original one is, if it has been kept.
+    pub(crate) fn kept(&self, col: Col) -> Option<Col> {
+        let image = self.images.get(col.index()).filter(|image| !image.is_fixed())?;
+        (self.sources[image.col] == col && !self.definitions.contains_key(&col)).then_some(image.col)
+    }
+
+    /// An original column's bounds, given those of the reduced model.
+    pub(crate) fn bounds(&self, col: Col, domain: &Domain) -> (f64, f64) {
+        let Image { col: reduced, factor, constant } = self.images[col];
+        if factor == 0.0 || domain.is_fixed(reduced) {
+            if let Some(sum) = self.definitions.get(&col) {
+                return sum.range(|col| self.bounds(col, domain));
+            } else if factor == 0.0 {
+                return (constant, constant);
+            }
+        }
+        let [from_lower, from_upper] =
+            [domain.lower[reduced], domain.upper[reduced]].map(|end| constant + factor * end);
+        if factor > 0.0 { (from_lower, from_upper) } else { (from_upper, from_lower) }
     }
 
     pub(crate) fn expand_into(&self, reduced: &[f64], original: &mut Vec<f64>) {

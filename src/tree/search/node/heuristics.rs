@@ -5,7 +5,7 @@ use std::time::Instant;
 use super::NodeSolver;
 use super::probing::Probe;
 use crate::tree::model::Formulation;
-use crate::tree::plugin::{Heuristic, Point};
+use crate::tree::plugin::Point;
 use crate::tree::search::registry::PluginId;
 
 /// The share of the tree's work for a heuristic of weight 1 that finds nothing.
@@ -33,7 +33,10 @@ impl<F: Formulation> NodeSolver<'_, '_, F> {
         let mut heuristics = std::mem::take(&mut self.thread.plugins.at_nodes);
         for (id, heuristic) in &mut heuristics {
             if let Some(budget) = self.budget(*id, heuristic.weight()) {
-                self.run_at_point(*id, heuristic.as_mut(), self.active.node.depth, budget);
+                let settings = self.thread.settings;
+                let state = self.state();
+                let view = self.tree.lp.view(state, &self.thread.shared.presolved, &settings.registry.names);
+                self.thread.run_heuristic(*id, heuristic.as_mut(), Some(view.point(settings.formulation)), budget);
             }
         }
         self.thread.plugins.at_nodes = heuristics;
@@ -44,16 +47,17 @@ impl<F: Formulation> NodeSolver<'_, '_, F> {
     pub(super) fn repair_point(&mut self) {
         let mut heuristics = std::mem::take(&mut self.thread.plugins.at_nodes);
         for (id, heuristic) in &mut heuristics {
-            self.run_at_point(*id, heuristic.as_mut(), self.active.node.depth + 1, 0);
+            let whole = self.tree.lp.is_whole();
+            let values = self.tree.lp.point(&self.thread.shared.presolved.mapping);
+            let point = Point::new(self.thread.settings.formulation, values, whole);
+            self.thread.run_heuristic(
+                *id,
+                heuristic.as_mut(),
+                Some(Point { depth: self.active.node.depth + 1, ..point }),
+                0,
+            );
         }
         self.thread.plugins.at_nodes = heuristics;
-    }
-
-    fn run_at_point(&mut self, id: PluginId, heuristic: &mut dyn Heuristic<F>, depth: u32, budget: u64) {
-        let whole = self.tree.lp.is_whole();
-        let values = self.tree.lp.point(&self.thread.shared.presolved.mapping);
-        let point = Point { formulation: self.thread.settings.formulation, values, depth, whole };
-        self.thread.run_heuristic(id, heuristic, Some(point), budget);
     }
 
     /// Returns whether one of them narrowed the node, by a trial that pruned a branch.

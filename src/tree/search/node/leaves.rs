@@ -28,7 +28,7 @@ impl<F: Formulation> NodeSolver<'_, '_, F> {
             }
             _ => formulation.decode(point),
         };
-        self.thread.offer(plan?, source)
+        self.thread.offer(plan?, Some(self.tree.lp.point(&self.thread.shared.presolved.mapping)), source)
     }
 
     fn complete_point(&mut self) -> Completion {
@@ -103,7 +103,7 @@ impl<F: Formulation> NodeSolver<'_, '_, F> {
             Completion::Best(values) => self.thread.settings.formulation.decode(&values),
             Completion::Unknown => None,
         };
-        let cost = plan.and_then(|plan| self.thread.offer(plan, PluginId::LP));
+        let cost = plan.and_then(|plan| self.thread.offer(plan, None, PluginId::LP));
         Step::Done(if self.raise_bound_to(cost, f64::INFINITY) { NodeOutcome::Solved } else { NodeOutcome::Unresolved })
     }
 

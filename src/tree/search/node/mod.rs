@@ -1,4 +1,4 @@
-//! The loop at a node: solve, fix, cut, try heuristics, and then branch or accept.
+//! The loop at a node: propagate, solve, fix, cut, try heuristics, and then branch or accept.
 //!
 //! A node is pruned only on a bound or a ray that has been checked against the rows. One whose LP fails is split
 //! without it. One that can be neither split nor turned into a plan keeps its bound in the search's bound.
@@ -7,6 +7,7 @@ mod branching;
 mod heuristics;
 mod leaves;
 mod probing;
+mod propagation;
 mod separation;
 
 use lotcut_lp::{Col, Status};
@@ -17,7 +18,7 @@ use super::queue::Node;
 use super::reduced_costs::{self, ReducedCost, RootReducedCosts, fixed_share};
 use super::thread::ThreadContext;
 use crate::tree::model::{Bound, Formulation, Side};
-use crate::tree::plugin::{Event, NodeOutcome};
+use crate::tree::plugin::{Event, NodeOutcome, NodeState};
 use crate::tree::tolerance::{FEASIBILITY, INTEGRALITY, SAFETY_MARGIN};
 
 /// The root is restarted once this share of its integers is fixed; between its rounds of cuts, twice this share.
@@ -30,8 +31,10 @@ const LEAST_LP_WORK: u64 = 1_000_000;
 pub(super) struct ActiveNode {
     pub(super) node: Node,
     pub(super) number: u64,
-    /// The bounds that fixing and strong branching have found here. Its children inherit them.
+    /// The bounds that fixing, propagators and strong branching have found here. Its children inherit them.
     pub(super) bounds: Vec<Bound>,
+    /// The length of the domain's trail when the propagators last began a turn.
+    pub(super) propagated_at: Option<usize>,
     /// The LP's objective after its first solve, and after its last.
     pub(super) first_objective: Option<f64>,
     pub(super) objective: f64,
@@ -60,6 +63,7 @@ impl ActiveNode {
             node,
             number,
             bounds: Vec::new(),
+            propagated_at: None,
             first_objective: None,
             cut_rounds: CutRounds::default(),
             heuristics_ran: false,
@@ -94,10 +98,9 @@ impl<F: Formulation> NodeSolver<'_, '_, F> {
     }
 
     fn step(&mut self, budget: u64) -> Step {
-        if !self.tree.lp.domain.propagate() {
+        if !self.propagate() {
             return Step::Done(NodeOutcome::Infeasible);
         }
-        self.check_debug_solution("propagation");
         if let Some(step) = self.solve_lp(budget) {
             return step;
         }
@@ -131,6 +134,17 @@ impl<F: Formulation> NodeSolver<'_, '_, F> {
 
     fn is_root(&self) -> bool {
         self.active.node.depth == 0
+    }
+
+    fn state(&self) -> NodeState {
+        NodeState {
+            number: self.active.number,
+            depth: self.active.node.depth,
+            bound: self.active.node.bound,
+            global_bound: self.thread.shared.bound,
+            incumbent: self.thread.results.best.as_ref().map(|best| best.cost),
+            is_nested: self.thread.settings.nested,
+        }
     }
 
     /// Solves the LP and raises the node's bound. Returns nothing if there is a solution to go on with.
@@ -237,18 +251,21 @@ impl<F: Formulation> NodeSolver<'_, '_, F> {
     }
 
     /// Fails if the node held the debug solution before `step`, and no longer does.
-    fn check_debug_solution(&mut self, step: &str) {
+    fn check_debug_solution(&mut self, step: impl std::fmt::Display) {
         let solution =
             self.thread.shared.presolved.debug_solution.as_ref().filter(|_| self.active.holds_debug_solution);
-        if solution.is_some_and(|values| !self.tree.lp.domain.contains(values)) {
+        let domain = &self.tree.lp.domain;
+        if solution.is_some_and(|values| domain.is_empty() || !domain.contains(values)) {
             self.thread.results.fail(|| format!("{step} at node {} excludes the plan", self.active.number));
         }
     }
 
     fn finish(mut self, outcome: NodeOutcome) {
         // The gain of the branching that made this node includes that of the cuts that it led to.
-        if let Some(decision) = self.active.node.decision.filter(|_| self.active.first_objective.is_some()) {
-            self.record_gain(decision.bound, decision.distance, self.active.objective - decision.parent_objective);
+        if let Some(decision) = self.active.node.decision.filter(|_| self.active.first_objective.is_some())
+            && let Some(bound) = decision.bound
+        {
+            self.record_gain(bound, decision.distance, self.active.objective - decision.parent_objective);
         }
         let ActiveNode { node, number, first_objective, holds_debug_solution, .. } = self.active;
         let ThreadContext { settings, results, .. } = self.thread;

@@ -5,7 +5,7 @@ use rand::Rng;
 
 use super::NodeSolver;
 use crate::tree::model::{Bound, Formulation};
-use crate::tree::plugin::{Candidate, ProbingLp, Trial};
+use crate::tree::plugin::{Candidate, NodeState, ProbingLp, Trial};
 use crate::tree::search::registry::PluginId;
 use crate::tree::tolerance::INTEGRALITY;
 
@@ -53,6 +53,10 @@ impl<'p, 't, 'a, F: Formulation> Probe<'p, 't, 'a, F> {
 }
 
 impl<F: Formulation> ProbingLp for Probe<'_, '_, '_, F> {
+    fn state(&self) -> NodeState {
+        self.solver.state()
+    }
+
     fn candidates(&self) -> &[Candidate] {
         &self.solver.tree.lp.candidates
     }

@@ -3,15 +3,15 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use lotcut_lp::{Col, Row};
+use lotcut_lp::{BasisStatus, Col, Row};
 use rustc_hash::FxHashMap;
 
 use super::NodeSolver;
 use crate::tree::clock::Clock;
-use crate::tree::model::{Bound, Constraint, Domain, Formulation, Model};
-use crate::tree::plugin::{Candidate, Cuts, Event, LpRow, Point, RoundCache, SeparationLp};
+use crate::tree::model::{Bound, Domain, Formulation, Model};
+use crate::tree::plugin::{Candidate, Cuts, Event, FoundRow, LpRow, NodeState, RoundCache, SeparationLp};
 use crate::tree::search::local_tree::Phase;
-use crate::tree::search::pool::{Cut, Violated};
+use crate::tree::search::pool::{Cut, Scope, Violated};
 use crate::tree::search::registry::PluginId;
 use crate::tree::search::relaxation::Relaxation;
 use crate::tree::tolerance::{FEASIBILITY, OBJECTIVE_PROGRESS};
@@ -87,6 +87,7 @@ impl<F: Formulation> NodeSolver<'_, '_, F> {
         let relaxation = &self.tree.lp.relaxation;
         let mut found = Vec::new();
         self.tree.pool.sweep(&relaxation.values, controls.pool_age, &relaxation.in_lp, &mut found);
+        self.tree.pool.work += self.active.node.local_rows.sweep(&relaxation.values, &relaxation.in_lp, &mut found);
         found.retain(is_deep);
         let is_first_round = self.active.cut_rounds.objectives.is_empty();
         if self.is_root() || found.is_empty() || !whole && is_first_round {
@@ -131,18 +132,20 @@ impl<F: Formulation> NodeSolver<'_, '_, F> {
         let settings = self.thread.settings;
         let mapping = &self.thread.shared.presolved.mapping;
         let whole = self.tree.lp.is_whole();
-        let depth = self.active.node.depth;
+        let state = self.state();
         let lazy = self.thread.plugins.lazy.len();
         for at in 0..lazy + self.thread.plugins.separators.len() {
             let plugins = &mut *self.thread.plugins;
             let id = if at < lazy { plugins.lazy[at].0 } else { plugins.separators[at - lazy].0 };
             let must_run = at < lazy && whole;
             if !must_run
-                && (self.active.cut_rounds.ended || !plugins.histories[id].is_due(depth, self.tree.counts.nodes, whole))
+                && (self.active.cut_rounds.ended
+                    || !plugins.histories[id].is_due(state.depth, self.tree.counts.nodes, whole))
             {
                 continue;
             }
-            let point = Point { formulation: settings.formulation, values: self.tree.lp.point(mapping), depth, whole };
+            let view = self.tree.lp.view(state, &self.thread.shared.presolved, &settings.registry.names);
+            let point = view.point(settings.formulation);
             let began = Instant::now();
             let mut cuts = Cuts { described: settings.details || settings.debug_solution.is_some(), ..Cuts::default() };
             match at.checked_sub(lazy) {
@@ -152,13 +155,13 @@ impl<F: Formulation> NodeSolver<'_, '_, F> {
             self.thread.results.work += cuts.work;
             self.thread.refuse_defective_rows(id, &mut cuts, mapping.images.len());
             let found_before = found.len();
-            for (mut row, set) in cuts.rows {
-                match settings.debug_solution {
-                    Some(solution) if row.roughly_holds(&solution.values) => row.widen_to(&solution.values),
-                    Some(_) => self.report_excluding_cut(id, settings.formulation.model(), &row, &set),
+            for mut cut in cuts.rows {
+                match settings.debug_solution.filter(|_| self.must_keep_debug_solution(&cut)) {
+                    Some(solution) if cut.row.roughly_holds(&solution.values) => cut.row.widen_to(&solution.values),
+                    Some(_) => self.report_excluding_cut(id, settings.formulation.model(), &cut),
                     None => {}
                 }
-                self.collect(&mapping.rewrite(&row), id, set, found);
+                self.collect(FoundRow { row: mapping.rewrite(&cut.row), ..cut }, id, found);
             }
             self.thread.plugins.histories[id].note_cuts(found.len() - found_before);
             self.thread.results.count_call(id, began);
@@ -175,17 +178,20 @@ impl<F: Formulation> NodeSolver<'_, '_, F> {
                 continue;
             }
             let began = Instant::now();
+            let state = self.state();
             let lp = &mut self.tree.lp;
             // The root's own bounds are global, and may be tighter than those that it has published so far.
-            let domain = match self.active.node.depth {
-                0 => &mut lp.domain,
-                _ => global_domain.get_or_insert_with(|| presolved.domain.clone()),
+            let (domain, local_domain) = match state.depth {
+                0 => (&mut lp.domain, None),
+                _ => (global_domain.get_or_insert_with(|| presolved.domain.clone()), Some(&lp.domain)),
             };
             let clock = self.thread.settings.clock;
             let mut view = LpView {
                 model: &presolved.model,
                 relaxation: &mut lp.relaxation,
                 domain,
+                local_domain,
+                state,
                 candidates: &lp.candidates,
                 clock,
             };
@@ -195,11 +201,13 @@ impl<F: Formulation> NodeSolver<'_, '_, F> {
             self.thread.plugins.histories[id].work += view.work() - work_before + cuts.work;
             lp.other_work += cuts.work;
             self.thread.refuse_defective_rows(id, &mut cuts, presolved.model.columns.len());
-            for (row, set) in cuts.rows {
-                if presolved.debug_solution.as_ref().is_some_and(|values| !row.roughly_holds(values)) {
-                    self.report_excluding_cut(id, &presolved.model, &row, &set);
+            for mut cut in cuts.rows {
+                cut.is_local |= self.tree.lp.relaxation.has_local_rows();
+                let solution = presolved.debug_solution.as_ref().filter(|_| self.must_keep_debug_solution(&cut));
+                if solution.is_some_and(|values| !cut.row.roughly_holds(values)) {
+                    self.report_excluding_cut(id, &presolved.model, &cut);
                 }
-                self.collect(&row, id, set, found);
+                self.collect(cut, id, found);
             }
             self.thread.results.count_call(id, began);
         }
@@ -215,14 +223,22 @@ impl<F: Formulation> NodeSolver<'_, '_, F> {
             && history.is_due(self.active.node.depth, self.tree.counts.nodes, false)
     }
 
-    /// Puts a row of the presolved model in the pool, and in `found` if it is violated and not yet there or in the LP.
-    fn collect(&mut self, row: &Constraint, source: PluginId, set: Vec<String>, found: &mut Vec<Violated>) {
+    fn must_keep_debug_solution(&self, cut: &FoundRow) -> bool {
+        !cut.is_local || self.active.holds_debug_solution
+    }
+
+    /// Puts a row of the presolved model in the pool or among the node's local rows, and in `found` if it is violated
+    /// and not yet there or in the LP.
+    fn collect(&mut self, FoundRow { row, set, is_local }: FoundRow, source: PluginId, found: &mut Vec<Violated>) {
+        // The root's sub-tree is the whole tree.
+        let scope = if is_local && !self.is_root() { Scope::Local } else { Scope::Global };
         let tree = &mut *self.tree;
         tree.lp.other_work += 200 + 25 * row.terms.len() as u64;
-        for cut in Cut::from_row(row, source, set) {
+        for cut in Cut::within(scope, &row, source, set) {
             let violation = cut.violation(&tree.lp.relaxation.values);
-            let is_new = tree.pool.insert(&cut);
-            if is_new && self.thread.settings.threads > 1 && tree.phase == Phase::Tree {
+            let is_new =
+                if scope == Scope::Local { self.active.node.local_rows.insert(&cut) } else { tree.pool.insert(&cut) };
+            if is_new && scope == Scope::Global && self.thread.settings.threads > 1 && tree.phase == Phase::Tree {
                 self.thread.results.cuts.push(Arc::clone(&cut));
             }
             let is_listed = || !is_new && found.iter().any(|other| other.cut.id == cut.id);
@@ -251,16 +267,12 @@ impl<F: Formulation> NodeSolver<'_, '_, F> {
     }
 
     /// Fails with the cut that the debug solution breaks. `model` names its columns.
-    fn report_excluding_cut(&mut self, source: PluginId, model: &Model, row: &Constraint, set: &[String]) {
-        const SHOWN: usize = 12;
+    fn report_excluding_cut(&mut self, source: PluginId, model: &Model, cut: &FoundRow) {
         let name = &self.thread.settings.registry.names[source];
+        let node = self.active.number;
         self.thread.results.fail(|| {
-            let term = |&(col, factor): &(Col, f64)| format!("{factor:+} {}", model.columns[col].name);
-            let mut terms: Vec<String> = row.terms.iter().take(SHOWN).map(term).collect();
-            terms.extend((row.terms.len() > SHOWN).then(|| "...".to_owned()));
-            let set = if set.is_empty() { String::new() } else { format!(" for {{{}}}", set.join(", ")) };
-            let row = format!("{} <= {} <= {}", row.lower + 0.0, terms.join(" "), row.upper + 0.0);
-            format!("a cut of \"{name}\"{set} at node {} excludes the plan: {row}", self.active.number)
+            let row = model.describe_row(&cut.row);
+            format!("a cut of \"{name}\"{} at node {node} excludes the plan: {row}", cut.subject())
         });
     }
 }
@@ -271,17 +283,37 @@ struct LpView<'v> {
     relaxation: &'v mut Relaxation,
     /// Has the global bounds.
     domain: &'v mut Domain,
+    /// Has the node's bounds, below the root.
+    local_domain: Option<&'v Domain>,
+    state: NodeState,
     candidates: &'v [Candidate],
     clock: &'v Clock,
 }
 
 impl SeparationLp for LpView<'_> {
+    fn state(&self) -> NodeState {
+        self.state
+    }
+
     fn values(&self) -> &[f64] {
         &self.relaxation.values
     }
 
     fn bounds(&self, col: Col) -> (f64, f64) {
         (self.domain.lower[col], self.domain.upper[col])
+    }
+
+    fn local_bounds(&self, col: Col) -> (f64, f64) {
+        let domain = self.local_domain.unwrap_or(self.domain);
+        (domain.lower[col], domain.upper[col])
+    }
+
+    fn reduced_cost(&self, col: Col) -> f64 {
+        self.relaxation.lp.reduced_cost(col)
+    }
+
+    fn status(&self, col: Col) -> BasisStatus {
+        self.relaxation.lp.status(col)
     }
 
     fn is_whole(&self, col: Col) -> bool {
@@ -306,6 +338,14 @@ impl SeparationLp for LpView<'_> {
 
     fn activity(&self, row: Row) -> f64 {
         self.relaxation.lp.activity(row)
+    }
+
+    fn dual(&self, row: Row) -> f64 {
+        self.relaxation.lp.dual(row)
+    }
+
+    fn row_status(&self, row: Row) -> BasisStatus {
+        self.relaxation.lp.row_status(row)
     }
 
     fn model_rows(&self) -> Box<dyn ExactSizeIterator<Item = LpRow<'_>> + '_> {

@@ -132,7 +132,7 @@ impl<'s, 'a, F: Formulation> Rounds<'s, 'a, F> {
     }
 
     pub(super) fn offer(&mut self, plan: F::Plan) {
-        self.workers[0].context(self.settings, &self.shared).offer(plan, PluginId::LP);
+        self.workers[0].context(self.settings, &self.shared).offer(plan, None, PluginId::LP);
     }
 
     /// Lets whole points count in place of plans, as the model is only a relaxation.

@@ -44,7 +44,14 @@ impl<F: Formulation> Rounds<'_, '_, F> {
             return;
         }
         if let Ok(reduction) = reduction {
-            let mut tree = LocalTree::new(settings.controls, &reduction, cuts, last, self.shared.tree_bound);
+            let mut tree = LocalTree::new(
+                settings.controls,
+                settings.registry.node_selection,
+                &reduction,
+                cuts,
+                last,
+                self.shared.tree_bound,
+            );
             tree.number_for(0, self.workers.len());
             self.shared.root_cuts = tree.lp.relaxation.cuts().map(|(_, cut)| Arc::clone(cut)).collect();
             self.workers[0].tree = Some(tree);
