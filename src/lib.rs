@@ -29,13 +29,13 @@ mod method;
 mod outcome;
 mod papers;
 mod plant;
-#[cfg(feature = "cli")]
+#[cfg(feature = "study")]
 mod plots;
 mod relaxators;
 mod replan;
 mod report;
-#[cfg(feature = "cli")]
-mod study;
+#[cfg(feature = "study")]
+pub mod study;
 mod tree;
 
 pub use diagnosis::Remedy;

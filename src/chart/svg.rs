@@ -50,7 +50,7 @@ impl Svg {
         _ = writeln!(self.0, "<text x=\"{x}\" y=\"{}\" {attributes}>{}</text>", Length::Pixels(y), Escaped(text));
     }
 
-    #[cfg(feature = "cli")]
+    #[cfg(feature = "study")]
     pub(crate) fn path(&mut self, attributes: impl Display, steps: &str) {
         _ = writeln!(self.0, "<path fill=\"none\" {attributes} d=\"{steps}\"/>");
     }

@@ -8,8 +8,9 @@ use crate::{Plan, Progress, Solution, Status};
 /// The seconds between saves. A search that ends sooner saves only its result.
 const INTERVAL: f64 = 1.0;
 
+/// The best plan and bound of a running search.
 #[derive(Default)]
-pub(super) struct Checkpoint(Mutex<State>);
+pub struct Checkpoint(Mutex<State>);
 
 #[derive(Default)]
 struct State {
@@ -26,7 +27,8 @@ impl Checkpoint {
         self.0.lock().expect("no holder panics")
     }
 
-    pub(super) fn note_plan(&self, plan: &Plan, progress: &Progress) {
+    /// Keeps a better plan.
+    pub fn note_plan(&self, plan: &Plan, progress: &Progress) {
         let mut state = self.state();
         state.plan = Some(plan.clone());
         state.objective = progress.objective;
@@ -35,7 +37,7 @@ impl Checkpoint {
 
     /// Calls `save` if there is a new plan and the last save is long enough ago. A failure does not end the search,
     /// whose result is still printed.
-    pub(super) fn note_progress(&self, progress: &Progress, save: impl FnOnce(Solution) -> Result<(), Failure>) {
+    pub fn note_progress(&self, progress: &Progress, save: impl FnOnce(Solution) -> Result<(), Failure>) {
         let mut state = self.state();
         state.progress = Some(*progress);
         if !state.unsaved || progress.seconds < state.saved_at + INTERVAL {
@@ -51,7 +53,7 @@ impl Checkpoint {
     }
 
     /// The result if the search ended now.
-    pub(super) fn solution(&self) -> Solution {
+    pub fn solution(&self) -> Solution {
         self.state().solution()
     }
 }

@@ -4,7 +4,6 @@ use std::path::PathBuf;
 
 use super::Outcome;
 use super::store::{InstanceOutput, Source};
-use crate::Tables;
 
 /// Write an instance as JSON, as a workbook or as CSV files
 #[derive(clap::Args)]
@@ -19,8 +18,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args) -> Outcome {
-    let Source { instance, tables, .. } = Source::load(&args.file)?;
-    let copy = || Ok(tables.map_or_else(|| Tables::of_instance(&instance), |tables| tables.portable())?);
-    args.to.write(&instance, &[&args.file], copy)?;
+    let source = Source::load(&args.file)?;
+    args.to.write(&source.instance, &[&args.file], || source.portable_tables())?;
     Ok(true)
 }

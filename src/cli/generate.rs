@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
-use super::Outcome;
 use super::output::{self, Destination};
+use super::{Failure, Outcome};
+use crate::Instance;
 use crate::generate::Recipe;
 
 /// Make a seeded instance by a recipe from the literature
@@ -26,8 +27,14 @@ pub(super) struct Args {
     output: Option<PathBuf>,
 }
 
+impl Args {
+    pub(super) fn instance(&self) -> Result<Instance, Failure> {
+        Ok(self.recipe.generate(self.seed)?)
+    }
+}
+
 pub(super) fn run(args: &Args) -> Outcome {
-    let text = args.recipe.generate(args.seed)?.to_json();
+    let text = args.instance()?.to_json();
     match &args.output {
         Some(path) if path.extension().is_some_and(|extension| !extension.eq_ignore_ascii_case("json")) => {
             return Err(

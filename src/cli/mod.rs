@@ -3,6 +3,7 @@
 mod check;
 mod checkpoint;
 mod convert;
+pub mod embedded;
 mod export;
 mod generate;
 mod laboratory;
@@ -21,6 +22,7 @@ mod store;
 mod study;
 mod watchdog;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 use std::time::Instant;
 
@@ -82,8 +84,15 @@ enum Command {
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
+    let program = std::env::current_exe().map_or_else(|_| "lotcut".into(), OsString::from);
+    ExitCode::from(run(&[program], std::env::args_os().skip(1)))
+}
+
+/// Runs the command that `arguments` name, and gives its exit status. It may end the process itself, and it takes over
+/// Ctrl-C. `command` starts another `lotcut`: a program, and any arguments that it needs first.
+pub fn run(command: &[OsString], arguments: impl Iterator<Item = OsString>) -> u8 {
     let began = Instant::now();
-    let outcome = match Cli::parse().command {
+    let outcome = match Cli::parse_from(["lotcut".into()].into_iter().chain(arguments)).command {
         Command::Solve(args) => solve::run(&args, began),
         Command::Check(args) => check::run(&args),
         Command::Report(args) => report::run(&args),
@@ -95,11 +104,11 @@ pub fn main() -> ExitCode {
         Command::Generate(args) => generate::run(&args),
         Command::Mps(args) => mps::run(&args, began),
         Command::Export(args) => export::run(&args),
-        Command::Study(args) => study::run(&args),
+        Command::Study(args) => study::run(&args, command),
         Command::Plot(args) => plot::run(&args),
         Command::Completions { shell } => completions(shell),
     };
-    ExitCode::from(exit_status(outcome))
+    exit_status(outcome)
 }
 
 /// Prints a failure, and gives the exit status.

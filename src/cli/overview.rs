@@ -24,22 +24,44 @@ struct Load<'a> {
     behind_in: Option<&'a str>,
 }
 
+/// What is said of an instance beside its sizes.
+struct Overview<'a> {
+    families: usize,
+    demand: f64,
+    loads: Vec<Load<'a>>,
+    notes: Vec<String>,
+}
+
+impl<'a> Overview<'a> {
+    fn new(source: &Source, plant: &'a Plant) -> Self {
+        let mut notes = source.notes.clone();
+        if source.tables.is_none() {
+            notes.extend(warnings::of(plant).into_iter().map(|warning| format!("{}: {}", warning.path, warning.text)));
+        }
+        Self {
+            families: source.families.iter().flatten().collect::<std::collections::BTreeSet<_>>().len(),
+            demand: plant.products.iter().flat_map(|product| &product.demand).sum(),
+            loads: loads(plant),
+            notes,
+        }
+    }
+}
+
+pub(super) fn as_json(source: &Source, plant: &Plant) -> serde_json::Value {
+    let Overview { families, demand, loads, notes } = Overview::new(source, plant);
+    serde_json::json!({
+        "name": plant.name, "periods": plant.periods, "products": plant.products.len(), "families": families,
+        "lines": plant.lines.len(), "furnaces": plant.furnaces.len(), "demand": demand, "loads": loads, "notes": notes,
+    })
+}
+
 pub(super) fn run(path: &Path, json: bool) -> Outcome {
-    let Source { instance, tables, families, mut notes } = Source::load_quietly(path)?;
-    let plant = instance.resolve()?;
-    if tables.is_none() {
-        notes.extend(warnings::of(&plant).into_iter().map(|warning| format!("{}: {}", warning.path, warning.text)));
-    }
-    let families = families.iter().flatten().collect::<std::collections::BTreeSet<_>>().len();
-    let demand: f64 = plant.products.iter().flat_map(|product| &product.demand).sum();
-    let loads = loads(&plant);
+    let source = Source::load_quietly(path)?;
+    let plant = source.instance.resolve()?;
     if json {
-        let overview = serde_json::json!({
-            "name": plant.name, "periods": plant.periods, "products": plant.products.len(), "families": families,
-            "lines": plant.lines.len(), "furnaces": plant.furnaces.len(), "demand": demand, "loads": loads, "notes": notes,
-        });
-        return output::print(format_args!("{overview:#}\n")).map(|()| true);
+        return output::print(format_args!("{:#}\n", as_json(&source, &plant))).map(|()| true);
     }
+    let Overview { families, demand, loads, notes } = Overview::new(&source, &plant);
     let sizes = [
         (plant.products.len(), "product", "products"),
         (families, "family", "families"),

@@ -2,10 +2,10 @@
 
 use std::fs::File;
 use std::io::BufReader;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use super::Outcome;
 use super::output::Destination;
+use super::{Failure, Outcome};
 use crate::plots::trace::Trace;
 
 /// Draw a search from its trace: the bounds over time, the cuts by family and depth, and the tree
@@ -23,8 +23,12 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args) -> Outcome {
     let destination = Destination::new(&args.output, &[&args.trace])?;
-    let file = File::open(&args.trace).map_err(|error| format!("{}: {error}", args.trace.display()))?;
-    let trace = Trace::read(BufReader::new(file)).map_err(|error| error.in_file(&args.trace))?;
-    destination.write(trace.page(&args.trace.file_name().unwrap_or_default().to_string_lossy()))?;
+    destination.write(page(&args.trace)?)?;
     Ok(true)
+}
+
+pub(super) fn page(path: &Path) -> Result<String, Failure> {
+    let file = File::open(path).map_err(|error| format!("{}: {error}", path.display()))?;
+    let trace = Trace::read(BufReader::new(file)).map_err(|error| error.in_file(path))?;
+    Ok(trace.page(&path.file_name().unwrap_or_default().to_string_lossy()))
 }

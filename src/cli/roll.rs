@@ -25,16 +25,9 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args) -> Outcome {
-    let Source { mut instance, mut tables, .. } = Source::load(&args.instance)?;
-    for name in &args.append {
-        instance.append_period(name);
-        instance.resolve().map_err(|error| format!("--append: {error}"))?;
-        // A list of orders may have some for the new period already, so the tables are read again.
-        if let Some(tables) = &mut tables {
-            *tables = tables.with_period(name)?;
-            instance = tables.instance().map_err(|error| format!("--append: {error}"))?.0.named_after(&args.instance);
-        }
-    }
+    let mut source = Source::load(&args.instance)?;
+    args.append.iter().try_for_each(|name| source.append_period(name))?;
+    let Source { instance, tables, .. } = source;
     let plant = instance.resolve()?;
     let in_plan = |error: InputError| error.in_file(&args.plan);
     let plan = PlanFile::load(&args.plan, &plant)?.fit_exactly(&plant, args.periods).map_err(in_plan)?;

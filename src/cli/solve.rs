@@ -1,6 +1,8 @@
 //! `lotcut solve`.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 use super::checkpoint::Checkpoint;
@@ -10,7 +12,7 @@ use super::output;
 use super::progress::Meter;
 use super::store::{self, PlanDestination};
 use super::{Failure, Outcome, printed, watchdog};
-use crate::{Freeze, Plan, PlanFile, Plant, Progress, Solution, Solver, Status};
+use crate::{Freeze, Plan, PlanFile, Plant, Progress, Remedy, Settings, Solution, Solver, Status};
 
 /// Whoever is told that there is no plan will wait this long to hear why.
 const DIAGNOSIS_TIME: Duration = Duration::from_secs(20);
@@ -78,7 +80,7 @@ pub(super) fn run(args: &Args, began: Instant) -> Outcome {
 
     let settings = args.limits.settings(began);
     let settings =
-        crate::Settings { controls: args.laboratory.controls.controls()?, approach: args.approach.clone(), ..settings };
+        Settings { controls: args.laboratory.controls.controls()?, approach: args.approach.clone(), ..settings };
     let mut meter = Meter::new(settings.time_limit, args.quiet);
     let checkpoint = Checkpoint::default();
     let save = |best| plan_file.as_ref().map_or(Ok(()), |file| file.write(&plant, &to_file(&whole(best))));
@@ -102,12 +104,7 @@ pub(super) fn run(args: &Args, began: Instant) -> Outcome {
         let mut file = to_file(&solution);
         let mut text = printed::verdict(&plant, &file);
         if solution.status == Status::Infeasible {
-            let mut settings = args.limits.settings(began);
-            settings.time_limit = Some(settings.time_limit.map_or(DIAGNOSIS_TIME, |left| left.min(DIAGNOSIS_TIME)));
-            let remedies = open.diagnose(&settings, &stop);
-            file.shortfalls =
-                remedies.iter().take(1).flat_map(|first| &first.shortfalls).map(ToString::to_string).collect();
-            text += &printed::remedies(&remedies);
+            text += &printed::remedies(&diagnose(open, args.limits.settings(began), &stop, &mut file));
         }
         // One that fails must not keep the plan from the others.
         let saved = plan_file.as_ref().map_or(Ok(()), |destination| destination.write(&plant, &file));
@@ -127,6 +124,14 @@ pub(super) fn run(args: &Args, began: Instant) -> Outcome {
     let solution = watchdog::guard(deadline, &stop, || conclude(checkpoint.solution()), || solver.solve())?;
     let found = conclude(solution)?;
     traced.check().map(|()| found)
+}
+
+/// The remedies for a plant that has no plan. `file` gets the shortfalls of the first.
+pub fn diagnose(plant: &Plant, mut settings: Settings, stop: &Arc<AtomicBool>, file: &mut PlanFile) -> Vec<Remedy> {
+    settings.time_limit = Some(settings.time_limit.map_or(DIAGNOSIS_TIME, |left| left.min(DIAGNOSIS_TIME)));
+    let remedies = plant.diagnose(&settings, stop);
+    file.shortfalls = remedies.iter().take(1).flat_map(|first| &first.shortfalls).map(ToString::to_string).collect();
+    remedies
 }
 
 /// The plan to start from. With periods `frozen` it must be one of this plant. A mere hint may have lost its fit.

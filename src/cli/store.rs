@@ -9,12 +9,22 @@ use crate::files::Form;
 use crate::{Instance, PlanFile, Plant, Tables};
 
 /// An instance, with what its tables say beyond it.
-pub(super) struct Source {
-    pub(super) instance: Instance,
+#[derive(Clone)]
+pub struct Source {
+    /// The instance.
+    pub instance: Instance,
     /// `None` for a file that is no workbook or folder of tables.
-    pub(super) tables: Option<Tables>,
-    pub(super) families: Vec<Option<String>>,
-    pub(super) notes: Vec<String>,
+    pub tables: Option<Tables>,
+    /// The family of each product that has one.
+    pub families: Vec<Option<String>>,
+    /// What was skipped or guessed in reading it.
+    pub notes: Vec<String>,
+}
+
+impl From<Instance> for Source {
+    fn from(instance: Instance) -> Self {
+        Self { instance, tables: None, families: Vec::new(), notes: Vec::new() }
+    }
 }
 
 impl Source {
@@ -25,10 +35,30 @@ impl Source {
         Ok(source)
     }
 
-    pub(super) fn load_quietly(path: &Path) -> Result<Self, Failure> {
+    /// Adds a period of this name at the end, like the last one but with its demand still to fill in.
+    pub fn append_period(&mut self, name: &str) -> Result<(), Failure> {
+        self.instance.append_period(name);
+        self.instance.resolve().map_err(|error| format!("--append: {error}"))?;
+        // A list of orders may have some for the new period already, so the tables are read again.
+        if let Some(tables) = &mut self.tables {
+            *tables = tables.with_period(name)?;
+            let mut again = tables.instance().map_err(|error| format!("--append: {error}"))?.0;
+            again.name = self.instance.name.take();
+            self.instance = again;
+        }
+        Ok(())
+    }
+
+    /// Tables that say what the instance does, fit to be written in any form.
+    pub(super) fn portable_tables(&self) -> Result<Tables, Failure> {
+        Ok(self.tables.as_ref().map_or_else(|| Tables::of_instance(&self.instance), Tables::portable)?)
+    }
+
+    /// Reads an instance.
+    pub fn load_quietly(path: &Path) -> Result<Self, Failure> {
         if !matches!(Form::of(path), Some(Form::Workbook | Form::Folder)) {
             let (instance, notes) = Instance::load_with_notes(path)?;
-            return Ok(Self { instance, tables: None, families: Vec::new(), notes });
+            return Ok(Self { notes, ..instance.into() });
         }
         let tables = Tables::load(path).map_err(|error| error.in_file(path))?;
         let reading = tables.read().map_err(|error| error.in_file(path))?;

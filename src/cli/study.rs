@@ -1,12 +1,13 @@
 //! `lotcut study`.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use clap::Parser;
 
 use super::output::{self, Destination};
 use super::{Cli, Failure, Outcome};
-use crate::study::{Record, Run, Study, Summary};
+use crate::study::{Run, StudyFile};
 
 /// Solve instances under several settings and seeds, and compare the settings
 #[derive(clap::Args)]
@@ -43,8 +44,8 @@ fn shard(text: &str) -> Result<(usize, usize), &'static str> {
         .ok_or("give a part from 1 and the number of parts, such as 3/8")
 }
 
-pub(super) fn run(args: &Args) -> Outcome {
-    let study = Study::load(&args.file).map_err(|error| error.in_file(&args.file))?;
+pub(super) fn run(args: &Args, command: &[OsString]) -> Outcome {
+    let study = StudyFile::load(&args.file).map_err(|error| error.in_file(&args.file))?;
     for run in &study.runs {
         if let Err(error) = Cli::try_parse_from(["lotcut"].into_iter().chain(run.arguments.iter().map(String::as_str)))
         {
@@ -64,12 +65,12 @@ pub(super) fn run(args: &Args) -> Outcome {
         // The runs are dealt to the shards in turn, each round starting one shard later, so that no shard gets every run of a
         // slow setting.
         let own = study.runs.iter().enumerate().filter(|(at, _)| (at + at / parts) % parts == part - 1);
-        return make(args, &study, &own.map(|(_, run)| run).collect::<Vec<_>>(), &results);
+        return make(args, command, &study, &own.map(|(_, run)| run).collect::<Vec<_>>(), &results);
     } else if !args.summarise {
-        make(args, &study, &study.runs.iter().collect::<Vec<_>>(), &results)?;
+        make(args, command, &study, &study.runs.iter().collect::<Vec<_>>(), &results)?;
     }
-    let summary = Summary::new(&study, &results);
-    for (name, content) in summary.files()? {
+    let summary = study.summary(&results);
+    for (name, content) in summary.files() {
         Destination::new(&folder.join(name), &[&args.file])?.write(content)?;
     }
     print_table(&summary.by_setting())?;
@@ -77,16 +78,15 @@ pub(super) fn run(args: &Args) -> Outcome {
 }
 
 /// Makes those of `runs` that have no result yet. Returns whether all of `runs` have now succeeded.
-fn make(args: &Args, study: &Study, runs: &[&Run], results: &Path) -> Outcome {
-    let program = std::env::current_exe()?;
+fn make(args: &Args, command: &[OsString], study: &StudyFile, runs: &[&Run], results: &Path) -> Outcome {
     let mut sound = true;
     for (number, run) in (1..).zip(runs) {
-        if let Some(record) = Record::find(run, results).filter(|record| !args.retry || record.error.is_none()) {
+        if let Some(record) = run.find(results).filter(|record| !args.retry || record.error.is_none()) {
             sound &= record.error.is_none();
             continue;
         }
-        let destination = Destination::new(&results.join(&run.file_name), &[])?;
-        let record = Record::make(run, &program, &study.folder);
+        let destination = Destination::new(&results.join(run.file_name()), &[])?;
+        let record = run.make(command, &study.folder);
         destination.write(serde_json::to_string(&record)? + "\n")?;
         sound &= record.error.is_none();
         if !args.quiet || record.error.is_some() {

@@ -1,6 +1,7 @@
 //! Pages for researchers: the figures of a study or a trace, in one HTML file that needs no script and no network.
 
 mod chart;
+#[cfg(feature = "cli")]
 pub(crate) mod trace;
 
 use crate::chart::Escaped;

@@ -50,6 +50,9 @@ impl Freeze {
     /// The solution of the whole plant that follows from one of [`Freeze::rest`]. Its status and bound hold among the
     /// plans that share the frozen periods.
     pub fn join(&self, mut solution: Solution) -> Solution {
+        // The replay below knows nothing of what a user's own columns cost.
+        let in_full = solution.objective.zip(solution.plan.as_ref()).filter(|_| !solution.own_columns.is_empty());
+        let own_cost = in_full.map_or(0.0, |(objective, plan)| objective - self.rest.replay(plan).costs.total());
         solution.plan = solution.plan.map(|rest| {
             let mut plan = self.kept.clone();
             plan.lines.iter_mut().zip(rest.lines).for_each(|(line, rest)| line.periods.extend(rest.periods));
@@ -59,7 +62,7 @@ impl Freeze {
                 .for_each(|(furnace, rest)| furnace.periods.extend(rest.periods));
             plan
         });
-        solution.objective = solution.plan.as_ref().map(|plan| self.whole.replay(plan).costs.total());
+        solution.objective = solution.plan.as_ref().map(|plan| self.whole.replay(plan).costs.total() + own_cost);
         solution.bound =
             solution.bound.map(|bound| (bound + self.cost).min(solution.objective.unwrap_or(f64::INFINITY)));
         solution

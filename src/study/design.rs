@@ -1,150 +1,67 @@
-//! The study file, and the runs that it calls for.
+//! A study that a program sets up, with its own plug-ins among the settings.
 
-use std::collections::BTreeSet;
-use std::hash::Hasher;
-use std::path::{Path, PathBuf};
+use super::{Measure, Record, Summary};
+use crate::{PlanFile, Plant, Settings, Solver};
 
-use serde::Deserialize;
-use toml::{Table, Value};
-
-use crate::files::text;
-use crate::{InputError, Instance};
-
-/// Flags that a study file may not give: the study sets them itself, or every run would write to the same file.
-const RESERVED: [&str; 7] = ["seed", "statistics", "json", "quiet", "plan", "report", "trace"];
-
-/// What the performance profile compares.
-#[derive(Clone, Copy, Debug, Default, Deserialize, PartialEq, Eq)]
-#[serde(rename_all = "snake_case")]
-pub(super) enum Measure {
-    #[default]
-    Seconds,
-    Nodes,
-    LpIterations,
-    Work,
+struct Setting<'a> {
+    name: String,
+    settings: Settings,
+    equip: Box<dyn Fn(Solver<'a>) -> Solver<'a> + 'a>,
 }
 
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct File {
-    instances: Vec<String>,
-    seeds: Option<BTreeSet<u64>>,
-    #[serde(default)]
+/// Solves each plant under each setting with each seed, one run after another.
+pub struct Study<'a> {
+    name: String,
     measure: Measure,
-    #[serde(default)]
-    defaults: Table,
-    #[serde(default)]
-    settings: Table,
+    plants: Vec<&'a Plant>,
+    seeds: Vec<u64>,
+    settings: Vec<Setting<'a>>,
 }
 
-/// One solve.
-pub(crate) struct Run {
-    /// Relative to the study's folder.
-    pub(crate) instance: String,
-    pub(crate) setting: String,
-    pub(crate) seed: u64,
-    /// The arguments of the `lotcut` process.
-    pub(crate) arguments: Vec<String>,
-    /// The name of its result. It changes with the version, the arguments and what the files among them hold.
-    pub(crate) file_name: String,
-}
+impl<'a> Study<'a> {
+    /// A study with the seed 0, whose performance profile compares `measure`.
+    pub fn new(name: impl Into<String>, measure: Measure) -> Self {
+        Self { name: name.into(), measure, plants: Vec::new(), seeds: vec![0], settings: Vec::new() }
+    }
 
-pub(crate) struct Study {
-    pub(super) name: String,
-    /// The folder that its paths start from.
-    pub(crate) folder: PathBuf,
-    pub(super) measure: Measure,
-    pub(super) settings: Vec<String>,
-    /// By instance, then seed, then setting.
-    pub(crate) runs: Vec<Run>,
-}
+    /// Adds a plant. The summary lists it by its name.
+    pub fn plant(mut self, plant: &'a Plant) -> Self {
+        self.plants.push(plant);
+        self
+    }
 
-impl Study {
-    pub(crate) fn load(path: &Path) -> Result<Self, InputError> {
-        let mut file: File = toml::from_str(&text::decode(&text::read_bytes(path)?)?)
-            .map_err(|error| InputError::new("", error.to_string().trim_end()))?;
-        let folder = std::path::absolute(path)
-            .map_err(|error| InputError::new("", error))?
-            .parent()
-            .map(Path::to_owned)
-            .unwrap_or_default();
-        if file.settings.is_empty() {
-            file.settings.insert("default".into(), Table::new().into());
-        }
-        let flags =
-            file.settings.iter().map(|(name, own)| flags(&file.defaults, name, own)).collect::<Result<Vec<_>, _>>()?;
-        let seeds = file.seeds.unwrap_or([0].into());
-        let mut runs = Vec::new();
-        for instance in matches(&folder, &file.instances)? {
-            // One that cannot be read is left to fail in its runs.
-            let content = Instance::load(folder.join(&instance)).map(|instance| instance.to_json()).unwrap_or_default();
-            for (&seed, (setting, flags)) in
-                seeds.iter().flat_map(|seed| file.settings.keys().zip(&flags).map(move |setting| (seed, setting)))
-            {
-                let fixed =
-                    ["solve", "--json", "--quiet", "--statistics", &format!("--seed={seed}")].map(str::to_owned);
-                let arguments = [&fixed[..], flags, &["--".to_owned(), instance.clone()]].concat();
-                let mut hasher = fnv::FnvHasher::default();
-                hasher
-                    .write([env!("CARGO_PKG_VERSION"), setting, &arguments.join("\0"), &content].join("\0").as_bytes());
-                let files =
-                    flags.iter().filter_map(|flag| text::read_bytes(&folder.join(flag.split_once('=')?.1)).ok());
-                files.for_each(|bytes| hasher.write(&bytes));
-                let stem = Path::new(&instance).file_stem().unwrap_or_default().to_string_lossy();
-                let label = format!("{stem:.60}-{setting:.40}-{seed}")
-                    .replace(|c: char| !c.is_ascii_alphanumeric() && c != '-', "_");
-                let file_name = format!("{label}-{:016x}.json", hasher.finish());
-                runs.push(Run { instance: instance.clone(), setting: setting.clone(), seed, arguments, file_name });
+    /// Replaces the seeds.
+    pub fn seeds(mut self, seeds: impl IntoIterator<Item = u64>) -> Self {
+        self.seeds = seeds.into_iter().collect();
+        self
+    }
+
+    /// Adds a setting. `equip` gives each run's solver its plug-ins, as in `|solver| solver.separator(Pairs)`.
+    pub fn setting(
+        mut self,
+        name: impl Into<String>,
+        settings: Settings,
+        equip: impl Fn(Solver<'a>) -> Solver<'a> + 'a,
+    ) -> Self {
+        self.settings.push(Setting { name: name.into(), settings, equip: Box::new(equip) });
+        self
+    }
+
+    /// Makes the runs. One that ends with an error is recorded as failed, and the rest go on.
+    pub fn run(&self) -> Summary {
+        let mut records = Vec::new();
+        for &plant in &self.plants {
+            for &seed in &self.seeds {
+                for Setting { name, settings, equip } in &self.settings {
+                    let solution = equip(Solver::new(plant, Settings { seed, ..settings.clone() })).solve();
+                    let result = solution.map_err(|error| error.to_string()).map(|solution| PlanFile {
+                        statistics: Some(solution.statistics.clone()),
+                        ..PlanFile::new(plant, &solution)
+                    });
+                    records.push(Record::new(&plant.name, name, seed, result));
+                }
             }
         }
-        if runs.is_empty() {
-            return Err(InputError::new("", "calls for no run; give at least one instance and one seed"));
-        }
-        let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-        Ok(Self { name, folder, measure: file.measure, settings: file.settings.keys().cloned().collect(), runs })
+        Summary::new(&self.name, self.measure, self.settings.iter().map(|own| own.name.clone()).collect(), records)
     }
-}
-
-/// The paths that the patterns match, in an order that is the same on every machine.
-fn matches(folder: &Path, patterns: &[String]) -> Result<BTreeSet<String>, InputError> {
-    let mut found = BTreeSet::new();
-    for (at, pattern) in patterns.iter().enumerate() {
-        let fault = |cause: &dyn std::fmt::Display| {
-            InputError::new(format_args!("instances[{at}]"), format_args!("{pattern:?} {cause}"))
-        };
-        let whole = Path::new(&glob::Pattern::escape(&folder.to_string_lossy())).join(pattern);
-        let paths = glob::glob(&whole.to_string_lossy())
-            .map_err(|error| fault(&format_args!("is no pattern: {}", error.msg)))?;
-        let paths = paths.collect::<Result<Vec<_>, _>>().map_err(|error| fault(&error))?;
-        if paths.is_empty() {
-            return Err(fault(&"matches no file; paths start from the study's folder"));
-        }
-        found.extend(paths.iter().map(|path| path.strip_prefix(folder).unwrap_or(path).to_string_lossy().into_owned()));
-    }
-    Ok(found)
-}
-
-/// A setting's keys, over the defaults, as flags of `solve`. A list repeats its flag.
-fn flags(defaults: &Table, name: &str, own: &Value) -> Result<Vec<String>, InputError> {
-    let own =
-        own.as_table().ok_or_else(|| InputError::new(format_args!("settings.{name}"), "must be a table of flags"))?;
-    let mut flags = Vec::new();
-    // Lists add to the defaults' lists; other values replace them.
-    let inherited = defaults.iter().filter(|(key, value)| value.is_array() || !own.contains_key(*key));
-    for (key, value) in inherited.chain(own) {
-        let fault = |cause| InputError::new(format_args!("settings.{name}.{key}"), cause);
-        if RESERVED.contains(&key.as_str()) {
-            return Err(fault("cannot be set in a study"));
-        }
-        for value in value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice) {
-            flags.push(match value {
-                Value::String(text) => format!("--{key}={text}"),
-                Value::Integer(number) => format!("--{key}={number}"),
-                Value::Float(number) => format!("--{key}={number}"),
-                Value::Boolean(switch) => format!("--{key}={switch}"),
-                _ => return Err(fault("must be a string, a number, true, false or a list of them")),
-            });
-        }
-    }
-    Ok(flags)
 }

@@ -8,6 +8,7 @@ use lotcut::plugin::{
     BasisStatus, BranchingRule, Child, Col, Cuts, Event, Linear, NodeDomain, NodeOutcome, NodeSelector, Observer,
     Point, Propagator, Row, Separator, Walks,
 };
+use lotcut::study::{Measure, Study};
 use lotcut::{Plan, Plant, PluginStatistics, Settings, Solution, Solver, Status};
 
 use crate::{assert_near, bundled, settings, solve};
@@ -295,6 +296,22 @@ fn calls_in_sub_trees_are_counted() {
     let own = of(&solution, "counting");
     assert!(nested > 0);
     assert_eq!((own.calls, own.sub_tree_calls), (in_tree + nested, nested));
+}
+
+#[test]
+fn a_study_compares_plug_ins_as_settings() {
+    let plant = small(0);
+    let summary = Study::new("order", Measure::Nodes)
+        .plant(&plant)
+        .seeds([0, 1])
+        .setting("usual", weak(&[]), |solver| solver)
+        .setting("breadth-first", weak(&[]), |solver| solver.node_selector(BreadthFirst))
+        .setting("refused", weak(&[("breadth-first", "on")]), |solver| solver)
+        .run();
+    let statuses: Vec<&str> = summary.records().iter().map(|record| record.status()).collect();
+    assert_eq!(statuses, ["optimal", "optimal", "failed"].repeat(2));
+    assert!(summary.records()[1].result["statistics"].to_string().contains("breadth-first"));
+    assert_eq!(summary.by_setting()[2][..3], ["breadth-first", "2", "2"]);
 }
 
 /// `visits >= least` for each product.

@@ -94,6 +94,19 @@ fn a_faulty_study_is_refused_before_any_run() {
     assert_eq!(results(&sandbox), 0);
 }
 
+#[test]
+fn the_results_of_an_earlier_release_are_summarised() {
+    let sandbox = Sandbox::new();
+    let stored = std::path::Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/study-0.1.0"));
+    std::fs::create_dir_all(sandbox.path("results/runs")).unwrap();
+    for name in ["old.toml", "plant.json", "results/runs/plant-tree-0-6b53137b73d25204.json"] {
+        std::fs::copy(stored.join(name), sandbox.path(name)).unwrap();
+    }
+    sandbox.run("study old.toml --output results --summarise", 0);
+    assert!(sandbox.read("results/summary.csv").contains("\ntree,1,1,1,0,0,"));
+    assert!(sandbox.read("results/summary.html").contains("By lotcut 0.1.0."));
+}
+
 /// Checks that `shards` leaves in `a.results` what one unsharded run does.
 fn check_shards(shards: impl FnOnce(&Sandbox)) {
     let sandbox = prepared();
