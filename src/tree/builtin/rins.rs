@@ -2,6 +2,9 @@
 //!
 //! The integer columns on which the LP's point and the incumbent agree are fixed, and a sub-tree searches the rest.
 //! While those sub-trees are too large to finish, a growing random share of the other columns is fixed too.
+//!
+//! Until there is an incumbent, a plan that a user's rule has refused stands in for it. The LP's point keeps that rule,
+//! so the two differ where the plan needs repair.
 
 use crate::tree::model::Formulation;
 use crate::tree::plugin::{Heuristic, HeuristicContext, Restriction};
@@ -38,7 +41,8 @@ impl<F: Formulation> Heuristic<F> for Rins {
         if context.is_nested() || context.budget() < least_budget {
             return;
         }
-        let Some((point, incumbent)) = context.point().zip(context.incumbent_values().map(<[f64]>::to_vec)) else {
+        let guide = context.incumbent_values().or(context.refused_values());
+        let Some((point, incumbent)) = context.point().zip(guide.map(<[f64]>::to_vec)) else {
             return;
         };
         let mut restriction = Restriction::default();

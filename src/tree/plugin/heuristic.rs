@@ -72,6 +72,7 @@ pub struct SubTreeResult {
 pub(in crate::tree) trait Host<F: Formulation> {
     fn incumbent(&self) -> Option<(&F::Plan, f64)>;
     fn incumbent_values(&self) -> Option<&[f64]>;
+    fn refused_values(&self) -> Option<&[f64]>;
     fn offer(&mut self, plan: F::Plan);
     fn bound(&self) -> f64;
     fn prove_bound(&mut self, bound: f64);
@@ -124,6 +125,11 @@ impl<'t, F: Formulation> HeuristicContext<'t, F> {
     /// The value of each of the formulation's columns in the best plan so far.
     pub fn incumbent_values(&self) -> Option<&[f64]> {
         self.host.incumbent_values()
+    }
+
+    /// The same for this thread's last plan that would have been the best, but broke a user's row or lazy constraint.
+    pub fn refused_values(&self) -> Option<&[f64]> {
+        self.host.refused_values()
     }
 
     /// The cost of the best plan so far; infinite without one.

@@ -26,6 +26,8 @@ pub(super) struct ThreadResults<F: Formulation> {
     /// The best plan that this thread knows, and those that it found in this round.
     pub(super) best: Option<Arc<Incumbent<F::Plan>>>,
     pub(super) found: Vec<Arc<Incumbent<F::Plan>>>,
+    /// The point of the last plan that would have been the best, but broke a lazy row or a user's.
+    pub(super) refused: Option<Vec<f64>>,
     /// The least bound of all that was closed: pruned, fixed away or left unresolved.
     pub(super) least_closed: f64,
     /// The best bound on the whole problem that a plug-in has proven.
@@ -54,6 +56,7 @@ impl<F: Formulation> ThreadResults<F> {
         Self {
             best: None,
             found: Vec::new(),
+            refused: None,
             least_closed: f64::INFINITY,
             plugin_bound: f64::NEG_INFINITY,
             unresolved: None,

@@ -57,8 +57,11 @@ impl<'a, F: Formulation> ThreadContext<'_, 'a, F> {
         let mut values = formulation.encode(&plan);
         self.results.work += 10 * values.len() as u64;
         let clock = self.settings.clock;
-        let cost =
-            cost + extension::complete(formulation.model(), &mut values, lp_point, clock, &mut self.results.work)?;
+        let own_cost = extension::complete(formulation.model(), &mut values, lp_point, clock, &mut self.results.work);
+        let Some(cost) = own_cost.map(|own| cost + own) else {
+            self.results.refused = Some(values);
+            return None;
+        };
         if cost >= to_beat {
             return Some(cost);
         }
@@ -70,16 +73,12 @@ impl<'a, F: Formulation> ThreadContext<'_, 'a, F> {
             self.results.count_call(self.plugins.lazy[at].0, began);
             self.refuse_defective_rows(self.plugins.lazy[at].0, &mut cuts, values.len());
         }
-        cuts.rows.iter().all(|found| found.row.holds(&values, &formulation.model().columns)).then(|| {
-            self.results.adopt(Arc::new(Incumbent {
-                plan,
-                cost,
-                values,
-                source,
-                seconds: self.settings.clock.seconds(),
-            }));
-            cost
-        })
+        if !cuts.rows.iter().all(|found| found.row.holds(&values, &formulation.model().columns)) {
+            self.results.refused = Some(values);
+            return None;
+        }
+        self.results.adopt(Arc::new(Incumbent { plan, cost, values, source, seconds: clock.seconds() }));
+        Some(cost)
     }
 
     /// Ends the search with an error if a plug-in has given a row that cannot be one of a model with so many columns.
@@ -138,6 +137,10 @@ impl<F: Formulation> Host<F> for HeuristicRun<'_, '_, F> {
 
     fn incumbent_values(&self) -> Option<&[f64]> {
         self.thread.results.best.as_ref().map(|best| &best.values[..])
+    }
+
+    fn refused_values(&self) -> Option<&[f64]> {
+        self.thread.results.refused.as_deref()
     }
 
     fn offer(&mut self, plan: F::Plan) {
