@@ -16,7 +16,7 @@ use crate::papers::{self, Approach};
 use crate::plant::{Plan, Plant, Solution};
 use crate::tree::{
     BranchingRule, Clock, Controls, Heuristic, LazyConstraint, LpBranchingRule, LpHeuristic, LpSeparator, NodeSelector,
-    Observer, Options, Plugins, Propagator, Separator,
+    Observer, Options, Plugins, Propagator, Separator, SoftLimit,
 };
 pub use export::Export;
 #[cfg(feature = "cli")]
@@ -83,6 +83,7 @@ impl Settings {
             gap: self.gap,
             nodes: self.node_limit.unwrap_or(u64::MAX),
             work: self.work_limit.unwrap_or(u64::MAX),
+            soft_limit: SoftLimit::NONE,
             memory: self.memory_limit,
             threads: self.threads,
             seed: self.seed,

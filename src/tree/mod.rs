@@ -25,4 +25,4 @@ pub use plugin::{
     Separator, SubTreeResult, Timing, Trial,
 };
 pub use search::{ControlError, Controls, PluginStatistics, Statistics};
-pub(crate) use search::{Ending, Options, Outcome, Search};
+pub(crate) use search::{Ending, Options, Outcome, Search, SoftLimit};

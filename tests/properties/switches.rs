@@ -4,8 +4,20 @@ use lotcut::{Settings, Solver, Status};
 
 use crate::{enumeration, for_each_seed, plant, random};
 
-const HEURISTICS: [&str; 9] =
-    ["annealing", "lot-lists", "load-lists", "unit-periods", "whole-units", "patching", "diving", "rens", "rins"];
+const HEURISTICS: [&str; 12] = [
+    "annealing",
+    "lot-lists",
+    "load-lists",
+    "unit-periods",
+    "whole-units",
+    "patching",
+    "diving",
+    "rounding",
+    "feasibility-jump",
+    "rens",
+    "rins",
+    "mutation",
+];
 
 #[test]
 fn each_family_and_reduction_may_be_on_or_off() {

@@ -1,7 +1,10 @@
 //! Diving (Berthold, 2006): round one fractional column, solve the LP again, and repeat until the point is whole.
 //!
 //! If a rounding leaves no solution below the incumbent the opposite one is tried, and if that fails too the dive ends.
-//! Each dive draws one of four rules for which column to round, and which way.
+//!
+//! A search's first dive, and any without an incumbent, is more careful. At such a dead end it backtracks to the latest
+//! rounding whose opposite is untried. And as a model may have penalties in place of limits, as on backlog, it takes the
+//! opposite rounding where that raises the objective far less.
 
 use crate::tree::model::Bound;
 use crate::tree::plugin::{Candidate, LpHeuristic, ProbingLp};
@@ -10,15 +13,27 @@ use crate::tree::plugin::{Candidate, LpHeuristic, ProbingLp};
 const PIVOTS_PER_CANDIDATE: u64 = 3;
 /// Added to each expected gain, so that their ratio is defined.
 const LEAST_GAIN: f64 = 1e-9;
+/// A careful dive tries both roundings under each of these limits in turn, on the rise as a share of the objective. The LP
+/// stops as soon as it passes the limit, so a bad rounding costs few pivots.
+const RISE_LIMITS: [f64; 3] = [0.02, 0.2, 2.0];
+/// The most dead ends that a dive backtracks from. With more, the fault lies too far up for it to reach.
+const MOST_DEAD_ENDS: u32 = 10;
+/// A dive that is cut short finds nothing, so one that has begun may overdraw its budget by this much work, and by a
+/// share of the tree's: the first share as a rule, and the second for the first dive of a search.
+const OVERDRAFT: u64 = 1_000_000;
+const OVERDRAFT_SHARE: f64 = 1.0 / 3.0;
+const FIRST_OVERDRAFT_SHARE: f64 = 6.0;
 
-#[derive(Clone, Copy, Debug)]
-pub(in crate::tree) struct Diving;
+#[derive(Clone, Copy, Debug, Default)]
+pub(in crate::tree) struct Diving {
+    has_dived: bool,
+}
 
 #[derive(Clone, Copy)]
 enum Rule {
     /// Fractional diving: the column nearest to a whole number, towards it.
     Nearest,
-    /// The column nearest to its ceiling, upwards, which switches setups on.
+    /// The column nearest to its ceiling, upwards. That switches setups on, and takes the fewest steps.
     Up,
     /// The column whose pseudocosts favour one direction most clearly.
     Pseudocost,
@@ -34,22 +49,82 @@ impl LpHeuristic for Diving {
     }
 
     fn run(&mut self, lp: &mut dyn ProbingLp, budget: u64) {
-        let has_incumbent = lp.incumbent_value(lp.candidates()[0].col).is_some();
+        let has_incumbent = lp.state().incumbent.is_some();
+        let is_first = !self.has_dived && !lp.is_nested();
         let expected_work = PIVOTS_PER_CANDIDATE * lp.candidates().len() as u64 * lp.work_per_pivot();
-        if lp.improves_in_background() || has_incumbent && budget < expected_work {
+        if lp.improves_in_background() || has_incumbent && !is_first && budget < expected_work {
             return;
         }
-        let rule = RULES[lp.random_below(RULES.len())];
-        // A dive that is cut short finds nothing, so one that has begun may overdraw its budget.
-        let work_limit = lp.work() + budget + lp.tree_work() / 3 + 1_000_000;
+        self.has_dived = true;
+        let rule = if is_first { Rule::Up } else { RULES[lp.random_below(RULES.len())] };
+        let share = if is_first { FIRST_OVERDRAFT_SHARE } else { OVERDRAFT_SHARE };
+        let is_careful = is_first || !has_incumbent;
+        let mut dive = Dive {
+            work_limit: lp.work() + budget + (share * lp.tree_work() as f64) as u64 + OVERDRAFT,
+            rise_limits: if is_careful { &RISE_LIMITS } else { &[] },
+            dead_ends_left: if is_careful { MOST_DEAD_ENDS } else { 0 },
+            untried: Vec::new(),
+            lp,
+        };
         loop {
-            let roundings = lp.candidates().iter().map(|candidate| rounding(lp, candidate, rule));
-            let Some((bound, _)) = roundings.min_by(|a, b| a.1.total_cmp(&b.1)) else { return lp.offer() };
-            let work = work_limit.saturating_sub(lp.work());
-            if work == 0 || !lp.descend(bound, work) && !lp.descend(bound.opposite(), work) {
+            let roundings = dive.lp.candidates().iter().map(|candidate| rounding(dive.lp, candidate, rule));
+            let Some((bound, _)) = roundings.min_by(|a, b| a.1.total_cmp(&b.1)) else { return dive.lp.offer() };
+            if !dive.round(bound) && !dive.backtrack() {
                 return;
             }
         }
+    }
+}
+
+struct Dive<'a> {
+    lp: &'a mut dyn ProbingLp,
+    work_limit: u64,
+    rise_limits: &'static [f64],
+    dead_ends_left: u32,
+    /// For each rounding that holds, its opposite unless that has failed.
+    untried: Vec<Option<Bound>>,
+}
+
+impl Dive<'_> {
+    /// Imposes `bound` or its opposite. Returns false if neither has a solution.
+    fn round(&mut self, bound: Bound) -> bool {
+        let opposite = bound.opposite();
+        let objective = self.lp.objective();
+        let mut cutoffs = self.rise_limits.iter().map(|limit| objective + limit * objective.abs());
+        cutoffs.any(|cutoff| self.descend(bound, cutoff, Some(opposite)) || self.descend(opposite, cutoff, Some(bound)))
+            || self.descend(bound, f64::INFINITY, Some(opposite))
+            || self.descend(opposite, f64::INFINITY, None)
+    }
+
+    /// Undoes roundings until the opposite of one has a solution. Returns false if the dive must end.
+    fn backtrack(&mut self) -> bool {
+        while self.dead_ends_left > 0 && !self.untried.is_empty() {
+            let Some(opposite) = self.ascend() else { continue };
+            self.dead_ends_left -= 1;
+            if self.descend(opposite, f64::INFINITY, None) {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Imposes `bound` if the LP then has a solution below `cutoff`.
+    fn descend(&mut self, bound: Bound, cutoff: f64, untried: Option<Bound>) -> bool {
+        if !self.lp.impose(bound) {
+            return false;
+        }
+        self.untried.push(untried);
+        let is_solved = self.lp.solve(self.work_limit.saturating_sub(self.lp.work()), cutoff);
+        if !is_solved {
+            self.ascend();
+        }
+        is_solved
+    }
+
+    /// Undoes the latest rounding, and returns its opposite if that is untried.
+    fn ascend(&mut self) -> Option<Bound> {
+        self.lp.ascend();
+        self.untried.pop().flatten()
     }
 }
 

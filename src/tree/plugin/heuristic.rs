@@ -176,6 +176,11 @@ impl<'t, F: Formulation> HeuristicContext<'t, F> {
         self.random().random_bool(probability.clamp(0.0, 1.0))
     }
 
+    /// A number below `count`, drawn from the same generator.
+    pub fn random_below(&mut self, count: usize) -> usize {
+        self.random().random_range(0..count.max(1))
+    }
+
     /// This thread's number, from 0, and the number of threads.
     pub fn thread(&self) -> (usize, usize) {
         self.host.thread()

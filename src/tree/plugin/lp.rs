@@ -8,7 +8,7 @@ use std::any::Any;
 use lotcut_lp::{BasisStatus, Col, Row};
 
 use super::{Candidate, Cuts, NodeState, Schedule};
-use crate::tree::model::Bound;
+use crate::tree::model::{Bound, Model};
 
 /// Finds cuts from the LP's own rows, as Gomory's method does.
 ///
@@ -37,6 +37,13 @@ pub struct LpRow<'a> {
     pub lower: f64,
     /// The upper side, or infinity.
     pub upper: f64,
+}
+
+impl<'a> LpRow<'a> {
+    pub(in crate::tree) fn all_of(model: &'a Model) -> Box<dyn ExactSizeIterator<Item = Self> + 'a> {
+        let rows = model.rows.iter().map(|row| &row.constraint);
+        Box::new(rows.map(|row| Self { terms: &row.terms, lower: row.lower, upper: row.upper }))
+    }
 }
 
 /// A solved LP, with the bounds that hold in the whole tree. What is derived from it is valid everywhere, unless it has
@@ -141,6 +148,16 @@ pub trait ProbingLp {
     fn state(&self) -> NodeState;
     /// The integer columns that are fractional in the LP's latest solution.
     fn candidates(&self) -> &[Candidate];
+    /// That solution, by column.
+    fn values(&self) -> &[f64];
+    /// The objective of the LP's latest solution in a dive, or else of the node's.
+    fn objective(&self) -> f64;
+    /// A column's lower and upper bound, with all that has been imposed.
+    fn bounds(&self, col: Col) -> (f64, f64);
+    /// Whether a column is an integer, on which bounds may be imposed.
+    fn is_integer(&self, col: Col) -> bool;
+    /// Every row of the model, whether it is in the LP just now or not.
+    fn model_rows(&self) -> Box<dyn ExactSizeIterator<Item = LpRow<'_>> + '_>;
     /// A column's branching priority. The higher comes first.
     fn priority(&self, col: Col) -> i8;
     /// A column's value in the best plan so far.
@@ -160,12 +177,22 @@ pub trait ProbingLp {
     /// Diving: imposes `bound` on top of the earlier ones, and solves the LP with at most this much work. Returns
     /// whether it has a solution that beats the incumbent; if not, the bound is taken back.
     fn descend(&mut self, bound: Bound, work: u64) -> bool;
+    /// Imposes `bound` and propagates it, without solving the LP. If that leaves no point, the bound is taken back and
+    /// the result is false.
+    fn impose(&mut self, bound: Bound) -> bool;
+    /// Solves the LP under the bounds imposed, with at most this much work. Returns whether it has a solution that beats
+    /// the incumbent and `cutoff`.
+    fn solve(&mut self, work: u64, cutoff: f64) -> bool;
+    /// Takes back the latest bound that still holds of those imposed, if any. The latest solution stays as it is.
+    fn ascend(&mut self);
     /// Offers the plan that the LP's latest solution stands for. If a lazy row refuses it, the heuristics at nodes get
     /// the point to repair.
     fn offer(&mut self);
 
     /// A count of effort that grows with each trial and descent.
     fn work(&self) -> u64;
+    /// Adds the plug-in's own effort to that count, in units of about one nonzero touched.
+    fn spend(&mut self, work: u64);
     /// The work of this thread's tree before this node's latest LP.
     fn tree_work(&self) -> u64;
     /// The part of it that branching rules have taken since the last restart.

@@ -50,6 +50,7 @@ pub(super) fn complete(
         }
     }
     let options = Options {
+        soft_limit: super::SoftLimit::NONE,
         clock: clock.clone(),
         gap: 0.0,
         nodes: u64::MAX,

@@ -10,6 +10,8 @@ mod background;
 mod controls;
 mod effort;
 mod extension;
+#[cfg(test)]
+mod heuristic_tests;
 mod local_rows;
 mod local_tree;
 mod node;
@@ -32,6 +34,8 @@ mod tests;
 mod thread;
 mod worker;
 
+use std::time::Instant;
+
 use super::clock::Clock;
 use super::model::{Constraint, Formulation};
 use super::plugin::Plugins;
@@ -49,11 +53,27 @@ pub(crate) struct Options {
     pub(crate) gap: f64,
     pub(crate) nodes: u64,
     pub(crate) work: u64,
+    pub(crate) soft_limit: SoftLimit,
     /// In bytes.
     pub(crate) memory: usize,
     pub(crate) threads: usize,
     pub(crate) seed: u64,
     pub(crate) controls: Controls,
+}
+
+/// Where a search stops if it has a plan by then. Without one it goes on until it has, or until its other limits.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct SoftLimit {
+    pub(crate) work: u64,
+    pub(crate) deadline: Option<Instant>,
+}
+
+impl SoftLimit {
+    pub(crate) const NONE: Self = Self { work: u64::MAX, deadline: None };
+
+    pub(crate) fn is_reached(&self, work: u64) -> bool {
+        work >= self.work || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -157,6 +177,7 @@ impl<'s, 'a, F: Formulation> Search<'s, 'a, F> {
         let seeds = (0..threads as u64).map(|thread| options.seed ^ thread << 40);
         let mut rounds = Rounds::new(&settings, seeds, self.bound);
         rounds.memory = memory;
+        rounds.soft_limit = options.soft_limit;
         rounds.ends_at_unresolved = self.can_refine;
         if threads > 1 {
             // Without a pool the same rounds run one after another, to the same result.

@@ -2,7 +2,8 @@
 
 use super::controls::{Branching, ControlError, Controls, NodeSelection};
 use crate::tree::builtin::{
-    Cliques, Covers, Diving, Gomory, ImpliedBounds, Mir, Mixing, MostFractional, Reliability, Rens, Rins,
+    Cliques, Covers, Diving, FeasibilityJump, Gomory, ImpliedBounds, Mir, Mixing, MostFractional, Mutation,
+    Reliability, Rens, Rins, Rounding,
 };
 use crate::tree::model::Formulation;
 use crate::tree::plugin::{
@@ -43,10 +44,13 @@ fn with_built_ins<'a, F: Formulation>(own: &Plugins<'a, F>) -> Plugins<'a, F> {
     all.add_lp_separator(Covers);
     all.add_lp_separator(Cliques);
     all.add_lp_separator(ImpliedBounds);
-    all.add_lp_heuristic(Diving);
+    all.add_lp_heuristic(Diving::default());
+    all.add_lp_heuristic(Rounding::default());
+    all.add_lp_heuristic(FeasibilityJump::default());
     all.extend(own);
     all.add_heuristic(Rens::default());
     all.add_heuristic(Rins::default());
+    all.add_heuristic(Mutation::default());
     all
 }
 

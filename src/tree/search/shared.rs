@@ -118,4 +118,6 @@ pub(super) struct SharedState<F: Formulation> {
     pub(super) short_of_memory: bool,
     /// Whether the proof is so near that depth first is the quickest order too.
     pub(super) finishing: bool,
+    /// What was left of the whole search's work limit as the round began.
+    pub(super) work_left: u64,
 }

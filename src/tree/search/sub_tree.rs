@@ -38,7 +38,7 @@ pub(super) fn search<F: Formulation>(
     let mut rounds =
         Rounds::nested(&settings, thread.shared, &model, domain, results.best.clone(), results.random.random());
     rounds.accept_points(!restriction.relaxed.is_empty());
-    let exhausted = rounds.run(work, u64::MAX, &mut []);
+    let exhausted = rounds.run(work.min(thread.shared.work_left), u64::MAX, &mut []);
     results.work += rounds.work();
     results.statistics.count_sub_tree(&rounds.statistics());
     if let Some(fault) = rounds.fault() {

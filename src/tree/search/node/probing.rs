@@ -5,7 +5,7 @@ use rand::Rng;
 
 use super::NodeSolver;
 use crate::tree::model::{Bound, Formulation};
-use crate::tree::plugin::{Candidate, NodeState, ProbingLp, Trial};
+use crate::tree::plugin::{Candidate, LpRow, NodeState, ProbingLp, Trial};
 use crate::tree::search::registry::PluginId;
 use crate::tree::tolerance::INTEGRALITY;
 
@@ -17,6 +17,12 @@ pub(super) struct Probe<'p, 't, 'a, F: Formulation> {
     saved: Option<usize>,
     /// During a dive, the node's own solution and candidates.
     before_dive: Option<(Vec<f64>, Vec<Candidate>)>,
+    /// The mark of the domain's trail before each bound that a dive has imposed.
+    imposed: Vec<usize>,
+    /// The objective of the latest solution.
+    objective: f64,
+    /// The tree's work at which the search reaches its limit, so that a dive must end.
+    work_limit: u64,
     /// Each branch that was tried, with the bound on the objective that was proven for it.
     pub(super) tried: Vec<(Bound, f64)>,
     /// Whether a branch was pruned, so that the node is now the other one and must be solved again.
@@ -25,11 +31,29 @@ pub(super) struct Probe<'p, 't, 'a, F: Formulation> {
 
 impl<'p, 't, 'a, F: Formulation> Probe<'p, 't, 'a, F> {
     pub(super) fn new(solver: &'p mut NodeSolver<'t, 'a, F>, plugin: PluginId) -> Self {
-        Self { solver, plugin, saved: None, before_dive: None, tried: Vec::new(), narrowed: false }
+        let objective = solver.active.objective;
+        let work_limit = solver.tree.work().saturating_add(solver.thread.shared.work_left);
+        Self {
+            solver,
+            plugin,
+            saved: None,
+            before_dive: None,
+            imposed: Vec::new(),
+            objective,
+            work_limit,
+            tried: Vec::new(),
+            narrowed: false,
+        }
     }
 
     fn save(&mut self) -> usize {
         *self.saved.get_or_insert_with(|| self.solver.tree.lp.save())
+    }
+
+    fn begin_dive(&mut self) {
+        self.save();
+        let lp = &self.solver.tree.lp;
+        self.before_dive.get_or_insert_with(|| (lp.relaxation.values.clone(), lp.candidates.clone()));
     }
 
     /// Goes back to the node's own LP and solution, if a dive has left them.
@@ -39,12 +63,14 @@ impl<'p, 't, 'a, F: Formulation> Probe<'p, 't, 'a, F> {
             lp.restore(mark);
             lp.set_solution(values);
             lp.candidates = candidates;
+            self.imposed.clear();
+            self.objective = self.solver.active.objective;
         }
     }
 
     /// Whether `bound` may be tried. Only a whole bound on an integer has an opposite; any other ends the search.
     fn accepts(&mut self, bound: Bound) -> bool {
-        let is_valid = self.solver.tree.lp.integers.binary_search(&bound.col).is_ok() && bound.value.fract() == 0.0;
+        let is_valid = self.is_integer(bound.col) && bound.value.fract() == 0.0;
         if !is_valid {
             self.solver.thread.refuse(self.plugin, "a bound", "it must be whole, and on an integer column of the LP");
         }
@@ -59,6 +85,27 @@ impl<F: Formulation> ProbingLp for Probe<'_, '_, '_, F> {
 
     fn candidates(&self) -> &[Candidate] {
         &self.solver.tree.lp.candidates
+    }
+
+    fn values(&self) -> &[f64] {
+        &self.solver.tree.lp.relaxation.values
+    }
+
+    fn objective(&self) -> f64 {
+        self.objective
+    }
+
+    fn bounds(&self, col: Col) -> (f64, f64) {
+        let domain = &self.solver.tree.lp.domain;
+        (domain.lower[col], domain.upper[col])
+    }
+
+    fn is_integer(&self, col: Col) -> bool {
+        self.solver.tree.lp.integers.binary_search(&col).is_ok()
+    }
+
+    fn model_rows(&self) -> Box<dyn ExactSizeIterator<Item = LpRow<'_>> + '_> {
+        LpRow::all_of(&self.solver.thread.shared.presolved.model)
     }
 
     fn priority(&self, col: Col) -> i8 {
@@ -119,25 +166,55 @@ impl<F: Formulation> ProbingLp for Probe<'_, '_, '_, F> {
     }
 
     fn descend(&mut self, bound: Bound, work: u64) -> bool {
+        if !self.impose(bound) {
+            return false;
+        }
+        let is_solved = self.solve(work, f64::INFINITY);
+        if !is_solved {
+            self.ascend();
+        }
+        is_solved
+    }
+
+    fn impose(&mut self, bound: Bound) -> bool {
         if !self.accepts(bound) {
             return false;
         }
-        self.save();
-        let NodeSolver { thread, tree, .. } = &mut *self.solver;
-        let lp = &mut tree.lp;
-        self.before_dive.get_or_insert_with(|| (lp.relaxation.values.clone(), lp.candidates.clone()));
-        let mut limits = thread.settings.clock.limits();
-        limits.cutoff = thread.shared.presolved.lp_cutoff(thread.cutoff());
-        limits.work = work;
-        let mark = lp.domain.mark();
-        if !lp.domain.assume(bound) || lp.solve(&limits) != Status::Optimal {
-            lp.domain.backtrack(mark);
+        self.begin_dive();
+        let domain = &mut self.solver.tree.lp.domain;
+        self.imposed.push(domain.mark());
+        let is_feasible = domain.assume(bound);
+        if !is_feasible {
+            self.ascend();
+        }
+        is_feasible
+    }
+
+    fn solve(&mut self, work: u64, cutoff: f64) -> bool {
+        let work = work.min(self.work_limit.saturating_sub(self.work()));
+        if self.narrowed || work == 0 {
             return false;
         }
+        self.begin_dive();
+        let NodeSolver { thread, tree, .. } = &mut *self.solver;
+        let lp = &mut tree.lp;
+        let mut limits = thread.settings.clock.limits();
+        limits.cutoff = thread.shared.presolved.lp_cutoff(thread.cutoff()).min(cutoff);
+        limits.work = work;
+        if lp.solve(&limits) != Status::Optimal || lp.relaxation.lp.objective() > cutoff {
+            return false;
+        }
+        self.objective = lp.relaxation.lp.objective();
         lp.read_solution();
         lp.list_candidates(&tree.pseudocosts, INTEGRALITY);
         lp.other_work += 3 * lp.relaxation.values.len() as u64;
         true
+    }
+
+    fn ascend(&mut self) {
+        if let Some(mark) = self.imposed.pop() {
+            self.solver.tree.lp.domain.backtrack(mark);
+        }
     }
 
     fn offer(&mut self) {
@@ -148,6 +225,10 @@ impl<F: Formulation> ProbingLp for Probe<'_, '_, '_, F> {
 
     fn work(&self) -> u64 {
         self.solver.tree.work()
+    }
+
+    fn spend(&mut self, work: u64) {
+        self.solver.tree.lp.other_work += work;
     }
 
     fn tree_work(&self) -> u64 {

@@ -349,8 +349,7 @@ impl SeparationLp for LpView<'_> {
     }
 
     fn model_rows(&self) -> Box<dyn ExactSizeIterator<Item = LpRow<'_>> + '_> {
-        let rows = self.model.rows.iter().map(|row| &row.constraint);
-        Box::new(rows.map(|row| LpRow { terms: &row.terms, lower: row.lower, upper: row.upper }))
+        LpRow::all_of(self.model)
     }
 
     fn tableau_multipliers(&mut self, col: Col) -> Option<Vec<(Row, f64)>> {

@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::SoftLimit;
 use super::effort::{EffortSplit, Progress};
 use super::reduced_costs::RootReducedCosts;
 use super::registry::PluginId;
@@ -47,6 +48,7 @@ pub(super) struct Rounds<'s, 'a, F: Formulation> {
     presolve_work: u64,
     restarts: u32,
     split: EffortSplit,
+    pub(super) soft_limit: SoftLimit,
     pub(super) memory: Memory,
     pub(super) threads: Option<rayon::ThreadPool>,
 }
@@ -67,6 +69,7 @@ impl<'s, 'a, F: Formulation> Rounds<'s, 'a, F> {
                 root_cuts: Vec::new(),
                 short_of_memory: false,
                 finishing: false,
+                work_left: u64::MAX,
             },
             workers: seeds.enumerate().map(|(number, seed)| Worker::new(settings, number, seed)).collect(),
             closed: false,
@@ -79,6 +82,7 @@ impl<'s, 'a, F: Formulation> Rounds<'s, 'a, F> {
             presolve_work: 0,
             restarts: 0,
             split: EffortSplit::default(),
+            soft_limit: SoftLimit::NONE,
             memory: Memory::UNLIMITED,
             threads: None,
         }
@@ -147,7 +151,8 @@ impl<'s, 'a, F: Formulation> Rounds<'s, 'a, F> {
             if self.is_done() {
                 return true;
             }
-            let out_of_budget = self.work() >= work || self.nodes() >= nodes || self.memory.is_spent();
+            let has_enough = self.incumbent().is_some() && self.soft_limit.is_reached(self.work());
+            let out_of_budget = has_enough || self.work() >= work || self.nodes() >= nodes || self.memory.is_spent();
             if out_of_budget || self.settings.clock.is_up() || self.fault().is_some() || self.is_unbounded() {
                 return false;
             } else if self.wants_restart() {
@@ -155,6 +160,10 @@ impl<'s, 'a, F: Formulation> Rounds<'s, 'a, F> {
                 continue;
             }
             let budget = self.budget(work - self.work(), nodes - self.nodes());
+            if !self.settings.nested {
+                let limit = if self.incumbent().is_some() { work.min(self.soft_limit.work) } else { work };
+                self.shared.work_left = limit - self.work();
+            }
             let settings = self.settings;
             let shared = &self.shared;
             let workers = &mut self.workers;
