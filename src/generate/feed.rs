@@ -63,6 +63,8 @@ factors! {
         /// (e) The setup times.
         #[cfg_attr(feature = "cli", arg(value_enum))]
         setups: FeedSetups = FeedSetups::Plant,
+        /// The chance that a family has no demand in a week, because that is put off until the next.
+        gaps: f64 = 0.0,
     }
 }
 
@@ -71,23 +73,23 @@ impl Feed {
         check_size(self.products, self.periods)?;
         within("holding", self.holding, 0.0..=1e6)?;
         within("capacity", self.capacity, 0.01..=100.0)?;
+        within("gaps", self.gaps, 0.0..=1.0)?;
         let names = names('F', self.products);
         let unit_times: Vec<_> = names.iter().map(|_| dice.whole(2, 6) / 10.0).collect();
-        let demands = self.demands(&unit_times, dice);
-        let product = |(name, demand): (&String, Vec<f64>)| {
-            let holding = dice.whole(102, 922);
-            Product {
-                demand: Some(demand.into()),
-                holding_cost: Some(rounded(holding * self.holding, 2).into()),
-                backlog_cost: Some((100.0 * holding * self.holding.max(1.0)).round().into()),
-                integer: self.whole,
-                ..Product::new(name)
-            }
-        };
-        let mut instance =
-            Instance::new(Periods::Count(self.periods), names.iter().zip(demands).map(product).collect());
+        let mut demands = self.demands(&unit_times, dice);
+        let holding_costs: Vec<_> = names.iter().map(|_| dice.whole(102, 922)).collect();
         let opening = dice.position(self.products);
         let times = self.setup_times(dice);
+        demands.iter_mut().for_each(|demand| self.put_off(demand, dice));
+        let product = |((name, demand), holding): ((&String, Vec<f64>), f64)| Product {
+            demand: Some(demand.into()),
+            holding_cost: Some(rounded(holding * self.holding, 2).into()),
+            backlog_cost: Some((100.0 * holding * self.holding.max(1.0)).round().into()),
+            integer: self.whole,
+            ..Product::new(name)
+        };
+        let products = names.iter().zip(demands).zip(holding_costs).map(product).collect();
+        let mut instance = Instance::new(Periods::Count(self.periods), products);
         let made = |(name, &time)| LineProduct { min_lot: Some(1.0), ..LineProduct::new(name, time) };
         instance.lines.push(Line {
             overtime_limit: Some(16.0.into()),
@@ -125,6 +127,14 @@ impl Feed {
         let scale = 0.97 * HOURS * self.periods as f64 / hours;
         demands.iter_mut().flatten().for_each(|due| *due = (*due * scale).round());
         demands
+    }
+
+    fn put_off(&self, demand: &mut [f64], dice: &mut Dice) {
+        for week in 1..demand.len() {
+            if dice.chance(self.gaps) {
+                demand[week] += std::mem::take(&mut demand[week - 1]);
+            }
+        }
     }
 
     fn setup_times(&self, dice: &mut Dice) -> Vec<Vec<f64>> {

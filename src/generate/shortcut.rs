@@ -2,7 +2,7 @@
 //!
 //! The paper does not print its base demand. Here one product in ten sells about five times as much as the others.
 
-use super::{Dice, check_size, names, priced, square};
+use super::{Dice, check_size, names, priced, square, within};
 use crate::plant::instance::{Instance, Line, LineProduct, Periods, Product};
 use crate::plant::{InputError, Repeats};
 
@@ -17,16 +17,19 @@ factors! {
         products: usize = 10,
         /// The number of periods.
         periods: usize = 4,
-        /// Whether demand is 20% higher, which leaves no time for setups. Otherwise it takes 85% of the capacity.
+        /// Whether demand is 20% higher, which leaves no time for setups.
         tight: bool = false,
         /// Whether a product may have several lots in a period (ML) or at most one (AM1L).
         multiple_lots: bool = true,
+        /// The share of the capacity that demand takes unless it is tight. The paper says 0.85, and its Table 2 implies 0.82.
+        utilisation: f64 = 0.85,
     }
 }
 
 impl Shortcut {
     pub(super) fn instance(&self, dice: &mut Dice) -> Result<Instance, InputError> {
         check_size(self.products, self.periods)?;
+        within("utilisation", self.utilisation, 0.01..=2.0)?;
         let capacity = 10.0 * self.products as f64;
         let mut draw = |at: usize| match at % 10 {
             6 => 115.0 * dice.between(0.5, 1.5),
@@ -35,7 +38,7 @@ impl Shortcut {
         };
         let demands: Vec<Vec<_>> = (0..self.products).map(|at| (0..self.periods).map(|_| draw(at)).collect()).collect();
         let time = UNIT_TIME * demands.iter().flatten().sum::<f64>().max(1.0);
-        let scale = 0.85 * if self.tight { 1.2 } else { 1.0 } * capacity * self.periods as f64 / time;
+        let scale = self.utilisation * if self.tight { 1.2 } else { 1.0 } * capacity * self.periods as f64 / time;
         let names = names('P', self.products);
         let product = |(name, demand): (&String, &Vec<f64>)| Product {
             demand: Some(demand.iter().map(|due| (due * scale).round()).collect::<Vec<_>>().into()),

@@ -52,6 +52,7 @@ fn a_perturbation_of_the_feed_plant_changes_only_its_own_part() {
         ("--demand varied", "products"),
         ("--demand even", "products"),
         ("--whole false", "products"),
+        ("--gaps 0.3", "products"),
         ("--setups small", "lines"),
         ("--setups symmetric", "lines"),
         ("--setups dense", "lines"),
