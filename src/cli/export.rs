@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use flate2::{Compression, write::GzEncoder};
 
 use super::Outcome;
+use super::laboratory::ControlArgs;
 use super::output::{self, Destination};
 use crate::{Approach, Export, Plant, Settings};
 
@@ -28,13 +29,16 @@ pub(super) struct Args {
     root_cuts: bool,
     #[command(flatten)]
     approach: Approach,
+    #[command(flatten)]
+    controls: ControlArgs,
 }
 
 pub(super) fn run(args: &Args) -> Outcome {
     let plant = Plant::load(&args.instance)?;
     let destination = Destination::new(&args.output, &[&args.instance])?;
-    let export =
-        Export::new(&plant, &Settings { approach: args.approach.clone(), ..Settings::default() }, args.root_cuts)?;
+    let settings =
+        Settings { approach: args.approach.clone(), controls: args.controls.controls()?, ..Settings::default() };
+    let export = Export::new(&plant, &settings, args.root_cuts)?;
     if args.output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz")) {
         let mut encoder = GzEncoder::new(Vec::new(), Compression::default());
         encoder.write_all(export.text.as_bytes())?;

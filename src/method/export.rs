@@ -14,7 +14,18 @@ use crate::plant::Plant;
 use crate::tree::{Clock, Constraint, Formulation, Kind, Options, Plugins, Search};
 
 /// With these off the root knows no plan and drops none, so its cuts hold for the whole model.
-const REDUCTIONS: [&str; 7] = ["substitution", "presolve", "restarts", "reduced-cost-fixing", "diving", "rens", "rins"];
+const REDUCTIONS: [&str; 10] = [
+    "substitution",
+    "presolve",
+    "restarts",
+    "reduced-cost-fixing",
+    "diving",
+    "rounding",
+    "feasibility-jump",
+    "rens",
+    "rins",
+    "mutation",
+];
 
 /// A plant's model as the text of a free MPS file.
 #[derive(Clone, Debug)]
@@ -37,10 +48,14 @@ impl Export {
         if approach.method() != Method::Tree {
             return Err(approach.refusal("a file holds a formulation, and no method"));
         }
+        // Listing the controls refuses one that names nothing.
+        super::Solver::new(plant, settings.clone()).controls()?;
         // Writing a file has no time limit.
         let budget = Budget::new(&Clock::start(None, Arc::default()), settings.memory_limit);
-        let paper_model =
-            approach.check().and_then(|()| approach.state(plant, &budget)).map_err(|cause| approach.refusal(cause))?;
+        let paper_model = approach
+            .check()
+            .and_then(|()| approach.state(plant, &settings.controls, &budget))
+            .map_err(|cause| approach.refusal(cause))?;
         let mut caveats = Vec::from_iter(
             paper_model
                 .restriction

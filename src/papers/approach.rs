@@ -2,9 +2,10 @@
 
 use std::fmt;
 
-use super::formulations::{Connection, Link, LoadForm, PaperModel};
-use crate::formulation::Budget;
+use super::formulations::{Connection, Link, LoadForm, PaperModel, SlotForm};
+use crate::formulation::{Budget, Shape};
 use crate::plant::Plant;
+use crate::tree::Controls;
 
 /// Declares a choice whose variants have the same names in messages and on the command line.
 macro_rules! choice {
@@ -58,7 +59,7 @@ choice! {
         RelaxAndFix = "relax-and-fix",
         /// Plan a furnace's periods one at a time, with a rough model of the rest (RH and EF-RH).
         Rolling = "rolling",
-        /// Make what is due in each period, in the best order.
+        /// Make a product only in periods where some of it is due.
         Chase = "chase",
     }
 }
@@ -192,15 +193,32 @@ impl Approach {
         LoadForm { shares, flow: self.change_flow.unwrap_or(shares), once: self.once.or((!shares).then_some(false)) }
     }
 
-    /// The formulation's model of `plant`, or the rule that is in the way.
-    pub(crate) fn state(&self, plant: &Plant, budget: &Budget) -> Result<PaperModel, String> {
-        let shares = self.shares.unwrap_or(self.formulation() == FormulationKind::Walk);
-        match self.formulation() {
-            FormulationKind::Walk => PaperModel::walk(plant, shares, budget),
-            FormulationKind::Mtz => PaperModel::connected(plant, shares, Connection::Order, budget),
-            FormulationKind::Flow => PaperModel::connected(plant, shares, Connection::Flow, budget),
-            FormulationKind::Slots => PaperModel::slots(plant, self.slots, Link::Pairs, budget),
-            FormulationKind::SlotsFlow => PaperModel::slots(plant, self.slots, Link::Flow, budget),
+    /// The formulation's model of `plant`, or what is in the way. It obeys the controls that switch parts of a model.
+    pub(crate) fn state(&self, plant: &Plant, controls: &Controls, budget: &Budget) -> Result<PaperModel, String> {
+        let switch = |name: &str| controls.families().any(|named| named == name).then(|| controls.is_on(name));
+        let formulation = self.formulation();
+        if self.shares.zip(switch("shares")).is_some_and(|(option, control)| option != control) {
+            return Err("--shares and the control `shares` disagree".into());
+        }
+        let shares = self.shares.or(switch("shares"));
+        let is_walk = matches!(formulation, FormulationKind::Walk | FormulationKind::Mtz | FormulationKind::Flow);
+        if !is_walk && shares.is_some_and(|shares| shares != (formulation == FormulationKind::LoadsShares)) {
+            return Err("the control `shares` cannot change that formulation".into());
+        }
+        let shape = Shape {
+            shares: shares.unwrap_or(formulation == FormulationKind::Walk),
+            dominance: controls.is_on("dominance"),
+            totals: switch("totals").unwrap_or(false),
+            arcs: Shape::ALL_ARCS,
+            ..Shape::new()
+        };
+        let slot_form = |link| SlotForm { count: self.slots, link, totals: controls.is_on("totals") };
+        match formulation {
+            FormulationKind::Walk => PaperModel::walk(plant, shape, budget),
+            FormulationKind::Mtz => PaperModel::connected(plant, shape, Connection::Order, budget),
+            FormulationKind::Flow => PaperModel::connected(plant, shape, Connection::Flow, budget),
+            FormulationKind::Slots => PaperModel::slots(plant, slot_form(Link::Pairs), budget),
+            FormulationKind::SlotsFlow => PaperModel::slots(plant, slot_form(Link::Flow), budget),
             FormulationKind::Loads | FormulationKind::LoadsShares => PaperModel::loads(plant, self.load_form(), budget),
         }
     }

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 pub(crate) use connected::Connection;
 pub(crate) use loads::{LoadForm, Loads};
-
+pub(crate) use slots::SlotForm;
 pub(crate) use states::Link;
 
 use crate::formulation::rules::{LineId, Shortcut};
@@ -39,28 +39,28 @@ impl PaperModel {
     }
 
     /// The walk model with a column for every changeover.
-    pub(crate) fn walk(plant: &Plant, shares: bool, budget: &Budget) -> Result<Self, String> {
-        let walks = Arc::new(all_arcs(plant, shares, 2, budget)?);
+    pub(crate) fn walk(plant: &Plant, shape: Shape, budget: &Budget) -> Result<Self, String> {
+        let walks = Arc::new(all_arcs(plant, shape, 2, budget)?);
         Ok(Self { inner: walks.clone(), lazy: Some(walks), restriction: None })
     }
 
     pub(crate) fn connected(
         plant: &Plant,
-        shares: bool,
+        shape: Shape,
         connection: Connection,
         budget: &Budget,
     ) -> Result<Self, String> {
         lines_only(plant)?;
         refuse_marked_setups(plant)?;
-        let walks = all_arcs(plant, shares, if connection == Connection::Flow { 3 } else { 2 }, budget)?;
+        let walks = all_arcs(plant, shape, if connection == Connection::Flow { 3 } else { 2 }, budget)?;
         let restriction = one_lot_restriction(plant).filter(|_| connection == Connection::Order);
         Ok(Self::new(Connected::new(walks, connection, budget)?, restriction))
     }
 
-    pub(crate) fn slots(plant: &Plant, count: Option<usize>, link: Link, budget: &Budget) -> Result<Self, String> {
+    pub(crate) fn slots(plant: &Plant, form: SlotForm, budget: &Budget) -> Result<Self, String> {
         lines_only(plant)?;
         refuse_further_rules(plant, slots::FURTHER_RULES)?;
-        let (slots, restriction) = Slots::new(plant, count, link, budget)?;
+        let (slots, restriction) = Slots::new(plant, form, budget)?;
         Ok(Self::new(slots, restriction))
     }
 
@@ -93,12 +93,12 @@ impl Formulation for PaperModel {
     }
 }
 
-/// The walk model with no hub, if one with `items ^ power` columns for each line and period is small enough.
-fn all_arcs(plant: &Plant, shares: bool, power: i32, budget: &Budget) -> Result<Walks, String> {
+/// The walk model, which has no hub here, if one with `items ^ power` columns for each line and period is small enough.
+fn all_arcs(plant: &Plant, shape: Shape, power: i32, budget: &Budget) -> Result<Walks, String> {
     check_size(
         plant.lines.iter().map(|line| (line.items.len() as f64).powi(power) * plant.periods.len() as f64).sum(),
     )?;
-    Ok(Walks::new(plant, Shape { shares, totals: false, arcs: Shape::ALL_ARCS, ..Shape::new() }, budget)?)
+    Ok(Walks::new(plant, shape, budget)?)
 }
 
 /// Why rows that allow a product one visit a period, and a return to the opening one, may exclude every best plan.

@@ -2,6 +2,10 @@
 //!
 //! A period is a row of *slots*. In each the line is set for one item, and either starts a lot of it or is idle. Idle
 //! slots keep the setup and come last. Under `carry`, the run that continues the last lot comes before the slots.
+//!
+//! *Totals* are columns for an item's lots and amount in a whole period. They change neither the plans nor the LP bound.
+//! But a branch or a cut on one slot only moves a lot to the next, and one on a total cannot be evaded in that way.
+//! Where a line runs each item at most once a period, the total amount stands in for those of all the slots.
 
 use lotcut_lp::Col;
 
@@ -10,11 +14,29 @@ use super::{check_size, chosen, quantity};
 use crate::formulation::rules::{self, LineId, Replayed, RuleColumns, Shift, Terms, max_lot, max_lots, min_lot};
 use crate::formulation::{Budget, LotLimits, Needs, Stocks, Stopped, Supply, may_recur};
 use crate::plant::{Line, LinePlan, PeriodStart, Plan, Plant, Repeats, Run};
-use crate::tree::{Column, Formulation, Linear, Model, Name};
+use crate::tree::{Column, Formulation, Kind, Linear, Model, Name};
 
 /// The further rules that this model keeps.
 pub(super) const FURTHER_RULES: &[&str] =
     &["lost_sale_cost", "safety_stock", "shelf_life", "batch_size", "cyclic", "crews"];
+
+/// Branching settles the totals before the slots' states.
+const TOTAL_PRIORITY: i8 = 3;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct SlotForm {
+    /// The slots in a period, if they are not to be worked out.
+    pub(crate) count: Option<usize>,
+    pub(crate) link: Link,
+    pub(crate) totals: bool,
+}
+
+/// An item's sums over the slots of a period.
+#[derive(Clone, Copy)]
+struct Total {
+    lots: Col,
+    amount: Col,
+}
 
 /// A slot, or a continued run. Its lists are by item.
 #[derive(Default)]
@@ -24,6 +46,7 @@ struct Slot {
     idle: Vec<Col>,
     /// From and to. On the diagonal, the refills.
     setups: Vec<(usize, usize, Col)>,
+    /// Its own columns, or the period's totals where those stand in for them.
     amount: Vec<Col>,
     /// What the lot lacks of its minimum as the period ends on it. Empty unless lots span periods.
     short: Vec<Col>,
@@ -47,6 +70,27 @@ struct PeriodSlots {
     opening: Vec<Col>,
     closing: Vec<Col>,
     slots: Vec<Slot>,
+    /// By item; empty in a model without totals.
+    totals: Vec<Total>,
+}
+
+impl PeriodSlots {
+    fn lots_in_slots(&self, item: usize) -> Linear {
+        self.slots.iter().filter(|slot| !slot.idle.is_empty()).map(|slot| slot.has_run(item)).sum()
+    }
+
+    fn lots(&self, item: usize) -> Linear {
+        self.totals.get(item).map_or_else(|| self.lots_in_slots(item), |total| total.lots.into())
+    }
+
+    /// The lots, and the continued run.
+    fn runs(&self, item: usize) -> Linear {
+        self.lots(item) + self.slots.first().filter(|slot| slot.idle.is_empty()).map(|run| run.state[item])
+    }
+
+    fn amount_in_slots(&self, item: usize) -> Linear {
+        self.slots.iter().map(|slot| slot.amount[item]).sum()
+    }
 }
 
 pub(super) struct Slots {
@@ -76,13 +120,8 @@ fn enough_slots(line: &Line, limits: &[LotLimits], needs: &[Needs], period: usiz
 }
 
 impl Slots {
-    /// The model, and why it is a restriction if `count` slots a period may be too few.
-    pub(super) fn new(
-        plant: &Plant,
-        count: Option<usize>,
-        link: Link,
-        budget: &Budget,
-    ) -> Result<(Self, Option<String>), String> {
+    /// The model, and why it is a restriction if its slots may be too few.
+    pub(super) fn new(plant: &Plant, form: SlotForm, budget: &Budget) -> Result<(Self, Option<String>), String> {
         let needs = Needs::all(plant);
         let mut model = Model::default();
         let mut lines = Vec::new();
@@ -96,7 +135,8 @@ impl Slots {
             for period in 0..plant.periods.len() {
                 let most = line.max_lots[period];
                 let enough = if may_recur { most } else { enough_slots(line, &limits, &needs, period) };
-                let slots = count.map_or(if most.is_finite() { most } else { enough }, |count| most.min(count as f64));
+                let slots =
+                    form.count.map_or(if most.is_finite() { most } else { enough }, |count| most.min(count as f64));
                 if slots.is_infinite() {
                     return Err(format!(
                         "line {:?} may gain by `repeats: any` and has no `max_lots`, so give --slots",
@@ -109,12 +149,18 @@ impl Slots {
                 counts.push(if line.items.is_empty() { 0 } else { slots as usize });
             }
             check_size(size)?;
-            let builder = Builder { model: &mut model, limits, needs: &needs, line, number, link };
+            // Without refills, a second run needs a second visit.
+            let runs_once = line.repeats == Repeats::Never && !limits.iter().any(|limits| limits.refills);
+            let pools_amounts = form.totals && runs_once && !line.lots_span_periods();
+            let builder =
+                Builder { model: &mut model, runs_once, pools_amounts, limits, needs: &needs, line, number, form };
             lines.push(builder.add_line(&counts, budget)?);
             for (period, own) in lines[number].periods.iter().enumerate() {
-                for slot in &own.slots {
-                    for (at, item) in line.items.iter().enumerate() {
-                        supply[item.product][period].add(&model, slot.amount[at], slot.has_run(at));
+                for (at, item) in line.items.iter().enumerate() {
+                    let supply = &mut supply[item.product][period];
+                    match own.totals.get(at) {
+                        Some(total) => supply.add(&model, total.amount, own.runs(at)),
+                        None => own.slots.iter().for_each(|slot| supply.add(&model, slot.amount[at], slot.has_run(at))),
                     }
                 }
             }
@@ -154,7 +200,10 @@ struct Builder<'a> {
     line: &'a Line,
     limits: Vec<LotLimits>,
     number: usize,
-    link: Link,
+    form: SlotForm,
+    /// Whether an item has at most one run in a period, and whether the slots therefore have no amounts of their own.
+    runs_once: bool,
+    pools_amounts: bool,
 }
 
 impl Builder<'_> {
@@ -165,6 +214,7 @@ impl Builder<'_> {
     fn add_line(mut self, counts: &[usize], budget: &Budget) -> Result<LineSlots, Stopped> {
         let line = self.line;
         let items = self.limits.len();
+        let has_slot_amounts = !self.pools_amounts;
         let mut start = Vec::new();
         if line.period_start != PeriodStart::Reset {
             start = add_states(self.model, "opening", [self.number, 0, 0], items);
@@ -180,7 +230,7 @@ impl Builder<'_> {
             let mut slots = Vec::new();
             if line.period_start == PeriodStart::Carry {
                 let mut run = Slot { state: opening.clone(), ..Slot::default() };
-                for item in 0..items {
+                for item in (0..items).filter(|_| has_slot_amounts) {
                     self.add_amount([self.number, period, 0, item], &mut run, opening[item].into(), owed[item].clone());
                 }
                 slots.push(run);
@@ -191,11 +241,49 @@ impl Builder<'_> {
                 state.clone_from(&slots[slots.len() - 1].state);
                 budget.check(self.model)?;
             }
-            owed = (0..items).map(|item| slots.iter().map(|slot| slot.short.get(item).copied()).sum()).collect();
             let opening = slots.first().filter(|_| opening.is_empty()).map_or(opening, |first| first.state.clone());
-            shifts.push(PeriodSlots { opening, closing: state.clone(), slots });
+            let mut own = PeriodSlots { opening, closing: state.clone(), slots, totals: Vec::new() };
+            if self.form.totals && !own.slots.is_empty() {
+                (0..items).for_each(|item| self.add_total(period, item, &mut own, owed.get(item).cloned()));
+            }
+            owed = (0..items).map(|item| own.slots.iter().map(|slot| slot.short.get(item).copied()).sum()).collect();
+            shifts.push(own);
         }
         Ok(LineSlots { start, periods: shifts })
+    }
+
+    /// `owed` is what the item's running lot lacks as the period opens.
+    fn add_total(&mut self, period: usize, item: usize, own: &mut PeriodSlots, owed: Option<Linear>) {
+        let at = [self.number, period, item];
+        let most_runs = if self.runs_once { 1.0 } else { own.slots.len() as f64 };
+        let lots = self.model.add_column(Column::integer(Name::new("lots", &at), most_runs).priority(TOTAL_PRIORITY));
+        self.model.add_row(Name::new("total_lots", &at), own.lots_in_slots(item).equals(lots));
+        let of_a_run = self.amount_column(Name::new("amount", &at), period, item);
+        let amount = if self.pools_amounts {
+            let amount = self.model.add_column(of_a_run);
+            let least = Linear::from(lots) * (self.limits[item].least / self.unit(item)) + owed.unwrap_or_default();
+            self.model.add_row(Name::new("min_lot", &at), min_lot::row(amount.into(), None, least));
+            own.slots.iter_mut().for_each(|slot| slot.amount.push(amount));
+            amount
+        } else {
+            let sum = Column::continuous(Name::new("made", &at), most_runs * of_a_run.upper);
+            let amount = self.model.add_column(Column { kind: of_a_run.kind.min(Kind::Implied), ..sum });
+            self.model.add_row(Name::new("total_made", &at), own.amount_in_slots(item).equals(amount));
+            amount
+        };
+        own.totals.push(Total { lots, amount });
+        self.model.add_row(Name::new("max_lot", &at), max_lot::row(amount.into(), own.runs(item), of_a_run.upper));
+    }
+
+    /// The column of what one run makes.
+    fn amount_column(&self, name: Name, period: usize, item: usize) -> Column {
+        let line = self.line;
+        let made = &line.items[item];
+        let limits = self.limits[item];
+        let unit = self.unit(item);
+        let most = useful(line, self.needs, period, item, limits.least).min(limits.most) / unit;
+        let column = if limits.step.is_some() { Column::integer(name, most) } else { Column::continuous(name, most) };
+        column.cost((made.unit_cost + line.time_cost[period] * made.unit_time) * unit)
     }
 
     /// `before` is the state that the slot's setup starts from, and is empty where that setup is free.
@@ -212,14 +300,19 @@ impl Builder<'_> {
             let setup = line.setups.get(from, to).filter(|_| from != to || self.limits[to].refills)?;
             Some(setup.cost + line.time_cost[period] * setup.time)
         };
-        slot.setups = add_changes(self.model, at, self.link, (before, &slot.state), &slot.idle, cost);
+        slot.setups = add_changes(self.model, at, self.form.link, (before, &slot.state), &slot.idle, cost);
         for item in 0..items {
             let at = [number, period, place, item];
             let idle = slot.idle[item];
             let starts_lot = slot.has_run(item);
-            self.model.add_row(Name::new("idle_in_state", &at), starts_lot.clone().at_least(0.0));
+            // In any other slot, the row for the changes to the item says this.
+            if before.is_empty() {
+                self.model.add_row(Name::new("idle_in_state", &at), starts_lot.clone().at_least(0.0));
+            }
             let least = self.limits[item].least / self.unit(item);
-            self.add_amount(at, &mut slot, starts_lot.clone(), starts_lot * least);
+            if !self.pools_amounts {
+                self.add_amount(at, &mut slot, starts_lot.clone(), starts_lot * least);
+            }
             if let Some(&was_idle) = previous.and_then(|previous| previous.idle.get(item)) {
                 self.model.add_row(Name::new("idle_last", &at), Linear::from(was_idle).at_most(idle));
             }
@@ -233,18 +326,10 @@ impl Builder<'_> {
 
     fn add_amount(&mut self, at: [usize; 4], slot: &mut Slot, runs: Linear, least: Linear) {
         let [_, period, _, item] = at;
-        let line = self.line;
-        let made = &line.items[item];
-        let limits = self.limits[item];
-        let unit = self.unit(item);
-        let name = Name::new("amount", &at);
-        let most = useful(line, self.needs, period, item, limits.least).min(limits.most) / unit;
-        let column = if limits.step.is_some() { Column::integer(name, most) } else { Column::continuous(name, most) };
-        let amount =
-            self.model.add_column(column.cost((made.unit_cost + line.time_cost[period] * made.unit_time) * unit));
-        let short = line
-            .lots_span_periods()
-            .then(|| self.model.add_column(Column::continuous(Name::new("short", &at), limits.least / unit)));
+        let column = self.amount_column(Name::new("amount", &at), period, item);
+        let amount = self.model.add_column(column);
+        let short = Column::continuous(Name::new("short", &at), self.limits[item].least / self.unit(item));
+        let short = self.line.lots_span_periods().then(|| self.model.add_column(short));
         self.model.add_row(Name::new("max_lot", &at), max_lot::row(amount.into(), runs, column.upper));
         self.model.add_row(Name::new("min_lot", &at), min_lot::row(amount.into(), short, least));
         slot.amount.push(amount);
@@ -280,7 +365,8 @@ impl Terms for SlotTerms<'_> {
     }
 
     fn amount(&self, shift: Shift, item: usize) -> Linear {
-        self.period(shift).slots.iter().map(|slot| slot.amount[item]).sum()
+        let own = self.period(shift);
+        own.totals.get(item).map_or_else(|| own.amount_in_slots(item), |total| total.amount.into())
     }
 
     fn most_in_a_run(&self, shift: Shift, item: usize) -> f64 {
@@ -288,7 +374,7 @@ impl Terms for SlotTerms<'_> {
     }
 
     fn lots(&self, shift: Shift, item: usize) -> Linear {
-        self.period(shift).slots.iter().filter(|slot| !slot.idle.is_empty()).map(|slot| slot.has_run(item)).sum()
+        self.period(shift).lots(item)
     }
 
     fn changeovers(&self, shift: Shift, item: usize) -> Linear {
@@ -346,6 +432,12 @@ impl Formulation for Slots {
                             last = slot.short.get(state).map(|&col| (col, unit));
                         }
                     }
+                }
+                for (item, total) in shift.totals.iter().enumerate() {
+                    values[total.lots] = shift.lots_in_slots(item).value(&values);
+                    let runs = plan.lines[number].periods[period].iter().filter(|run| run.item == item);
+                    let unit = self.needs[line.items[item].product].unit;
+                    values[total.amount] = runs.map(|run| run.quantity / unit).sum();
                 }
                 let used = &replayed.replay.lines[number][period];
                 last.iter().for_each(|&(col, unit)| values[col] = used.lot_due.max(0.0) / unit);

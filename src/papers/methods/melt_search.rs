@@ -1,6 +1,8 @@
 //! The three local searches of Araujo, Arenales and Clark (2007) for one period's materials, with their moves and
 //! parameters. A choice of materials costs what the LP does with them fixed, and is priced by a dual re-solve.
 
+use std::time::Instant;
+
 use lotcut_lp::{Col, Simplex, Status};
 use rand::{Rng, SeedableRng, seq::SliceRandom};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -8,26 +10,34 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use super::MethodRun;
 use crate::papers::FirstStep;
 use crate::plant::Plant;
-use crate::tree::{Clock, Model};
+use crate::tree::{Clock, Model, SoftLimit};
 
 const MOVES: usize = 1000;
 /// How often a move favours the materials that many products use.
 const BIAS: f64 = 0.1;
+/// Two LP values that differ by less than this share are equal. DN and SA accept such a move. Without that they could not
+/// shift a block of loads along the day, one load at a time, to save a change of material at its start.
+const SAME_COST: f64 = 1e-9;
+/// A move that changes nothing is drawn again, up to this many times.
+const MOST_DRAWS: usize = 20;
 
-/// The best materials found for `loads`, each of which is a column for each material.
+/// The best materials found for `loads`, each of which is a column for each material. It stops after its moves, or
+/// after this `part` of the time or the work left.
 pub(super) fn solve(
     run: &mut MethodRun,
     search: FirstStep,
     plant: &Plant,
     relaxed: &Model,
     loads: &[&[Col]],
+    part: f64,
 ) -> Option<Vec<usize>> {
     if loads.is_empty() {
         return Some(Vec::new());
     }
     let moves = run.approach.moves.unwrap_or(MOVES);
     let clock = run.options.clock.clone();
-    let share = run.share(plant.periods.len() + 1);
+    let share = run.share(part).soft_limit;
+    let began = Instant::now();
     let lp = Simplex::new(&relaxed.relaxation(relaxed.rows.iter().map(|row| &row.constraint)));
     let mut pricer = Pricer { lp, loads, clock: &clock };
     let mut mover = Mover::new(plant, run.options.seed.wrapping_add(run.account.rounds));
@@ -36,18 +46,23 @@ pub(super) fn solve(
     let mut best = (current.clone(), cost);
     let mut cooling = None;
     for done in 0..moves {
-        if clock.is_up() || (share.clock.is_up() || pricer.lp.work() >= share.work) && best.1.is_finite() {
+        if clock.is_up() || share.is_reached(pricer.lp.work()) && best.1.is_finite() {
             break;
         }
-        let progress = done as f64 / moves as f64;
-        let changes = if search == FirstStep::Diminishing { neighbourhood(loads.len(), progress) } else { 1 };
-        let neighbour = mover.neighbour(&current, changes, progress);
+        // Where the limit allows fewer moves, the schedule is shortened with it.
+        let progress = (done as f64 / moves as f64).max(part_used(share, began, pricer.lp.work()));
+        let size = if search == FirstStep::Diminishing { neighbourhood(loads.len(), progress) } else { 1 };
+        let neighbour = mover.neighbour(&current, size, progress);
         if search == FirstStep::Annealing && cost.is_finite() {
             cooling.get_or_insert_with(|| Cooling::new(cost));
         }
         // A rise is accepted with probability exp(-rise / temperature). Drawing the limit first lets the LP stop at it.
-        let limit = cost
-            + cooling.as_ref().map_or(0.0, |cooling| -cooling.temperature * (1.0 - mover.random.random::<f64>()).ln());
+        let rise =
+            cooling.as_ref().map_or(0.0, |cooling| -cooling.temperature * (1.0 - mover.random.random::<f64>()).ln());
+        let limit = match search {
+            FirstStep::Descent => cost * (1.0 - SAME_COST),
+            _ => cost * (1.0 + SAME_COST) + rise,
+        };
         let new = pricer.cost(&neighbour, limit);
         let accepted = new < limit || cost.is_infinite();
         cooling.iter_mut().for_each(|cooling| cooling.note(accepted.then(|| (new - cost) / cost)));
@@ -66,7 +81,13 @@ pub(super) fn solve(
     best.1.is_finite().then_some(best.0)
 }
 
-/// How many loads a move changes. With ten, size `n` lasts `18 (11 - n) + 1` of the thousand moves.
+/// The part of its time or of its work that a search has used, whichever is more.
+fn part_used(limit: SoftLimit, began: Instant, work: u64) -> f64 {
+    let of_time = limit.deadline.map_or(0.0, |end| began.elapsed().div_duration_f64(end.duration_since(began)));
+    of_time.max(work as f64 / limit.work as f64).min(1.0)
+}
+
+/// The most loads that a move may change. With ten, size `n` lasts `18 (11 - n) + 1` of the thousand moves.
 fn neighbourhood(loads: usize, progress: f64) -> usize {
     let moves_by = |sizes: usize| (9 * sizes * (sizes + 1) + sizes) as f64;
     (1..=loads).find(|&sizes| progress < moves_by(sizes) / moves_by(loads)).map_or(1, |sizes| loads + 1 - sizes)
@@ -121,13 +142,20 @@ impl Mover {
         weights.into_iter().position(reached).unwrap_or(0)
     }
 
-    /// Swaps two loads, more often as the search goes on, or else gives `changes` loads new materials.
-    fn neighbour(&mut self, current: &[usize], changes: usize, progress: f64) -> Vec<usize> {
+    /// Other materials for at most `size` loads, or for the two of a swap.
+    fn neighbour(&mut self, current: &[usize], size: usize, progress: f64) -> Vec<usize> {
+        let mut draws = (0..MOST_DRAWS).map(|_| self.draw_move(current, size, progress));
+        draws.find(|neighbour| neighbour != current).unwrap_or_else(|| current.to_vec())
+    }
+
+    /// Reorders some loads, more often as the search goes on (MOVE 2), or else gives some new materials (MOVE 1).
+    fn draw_move(&mut self, current: &[usize], size: usize, progress: f64) -> Vec<usize> {
         let mut neighbour = current.to_vec();
         let mut loads = Vec::from_iter(0..current.len());
         loads.shuffle(&mut self.random);
+        let changes = self.random.random_range(1..=size);
         if loads.len() > 1 && self.random.random_bool(progress * progress) {
-            neighbour.swap(loads[0], loads[1]);
+            loads[..changes.max(2)].windows(2).for_each(|pair| neighbour.swap(pair[0], pair[1]));
             return neighbour;
         }
         if changes == 1 && self.random.random_bool(BIAS) {

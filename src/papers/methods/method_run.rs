@@ -9,7 +9,10 @@ use crate::papers::Approach;
 use crate::papers::formulations::PaperModel;
 use crate::plant::tolerance::CHECK;
 use crate::plant::{Account, Plan, Plant, Solution, Status};
-use crate::tree::{Ending, Event, Mip, Options, Outcome, Plugins, Search, Statistics};
+use crate::tree::{Event, Mip, Options, Outcome, Plugins, Search, SoftLimit, Statistics};
+
+/// A step that has no solution by the end of its share goes on, but leaves this part of the rest to the steps after it.
+const RESERVE: f64 = 0.25;
 
 pub(super) struct MethodRun<'s, 'a> {
     pub(super) plant: &'s Plant,
@@ -94,13 +97,27 @@ impl<'s, 'a> MethodRun<'s, 'a> {
         Options { nodes, work: self.options.work.saturating_sub(self.statistics.work), ..self.options.clone() }
     }
 
-    /// The options with one of this many equal parts of the time and the work left. The node limit is for each part.
-    pub(super) fn share(&self, parts: usize) -> Options {
+    /// The options of a step that gets this part of the time and the work left, and more if it has no solution by then.
+    pub(super) fn share(&self, part: f64) -> Options {
         let mut options = self.remaining();
         let now = Instant::now();
-        options.clock.deadline =
-            options.clock.deadline.map(|end| now + end.saturating_duration_since(now) / parts as u32);
-        Options { nodes: self.options.nodes, work: options.work / parts as u64, ..options }
+        let limit = |part: f64| SoftLimit {
+            work: (part * options.work as f64) as u64,
+            deadline: options.clock.deadline.map(|end| now + end.saturating_duration_since(now).mul_f64(part)),
+        };
+        let hard_limit = limit(1.0 - RESERVE * (1.0 - part));
+        options.soft_limit = limit(part);
+        options.work = hard_limit.work;
+        options.clock.deadline = hard_limit.deadline;
+        options
+    }
+
+    /// The part of the time limit or of the work limit that is left, whichever is less.
+    pub(super) fn part_left(&self) -> f64 {
+        let clock = &self.options.clock;
+        let seconds = clock.deadline.map_or(f64::INFINITY, |end| end.duration_since(clock.start).as_secs_f64());
+        let spent = (clock.seconds() / seconds).max(self.statistics.work as f64 / self.options.work as f64);
+        (1.0 - spent).max(0.0)
     }
 
     /// One tree on a formulation that lacks no rows.
@@ -133,25 +150,11 @@ impl<'s, 'a> MethodRun<'s, 'a> {
         outcome
     }
 
-    /// Solves one of `steps` steps that share the remaining time and work equally. If it finds nothing within its share,
-    /// it is run again with twice as much.
-    pub(super) fn step(
-        &mut self,
-        model: &Mip,
-        lazy: Option<&Walks>,
-        mut steps: usize,
-        usual_gap: f64,
-    ) -> Outcome<Vec<f64>> {
+    /// Solves one step of a heuristic, with this [share](Self::share) and the whole node limit.
+    pub(super) fn step(&mut self, model: &Mip, lazy: Option<&Walks>, part: f64, usual_gap: f64) -> Outcome<Vec<f64>> {
         self.account.rounds += 1;
-        loop {
-            let options = Options { gap: self.approach.step_gap.unwrap_or(usual_gap), ..self.share(steps) };
-            let outcome = self.solve(model, lazy, None, options.clone());
-            let ran_out = options.clock.is_up() || outcome.statistics.work >= options.work;
-            if outcome.best.is_some() || outcome.ending != Ending::Limit || !ran_out || steps == 1 {
-                return outcome;
-            }
-            steps /= 2;
-        }
+        let gap = self.approach.step_gap.unwrap_or(usual_gap);
+        self.solve(model, lazy, None, Options { gap, nodes: self.options.nodes, ..self.share(part) })
     }
 
     fn progress(&self) -> Event {

@@ -43,7 +43,7 @@ fn apply_method(run: &mut MethodRun) -> Result<(), String> {
         _ => {}
     }
     refuse_marked_setups(run.plant)?;
-    let stated = run.approach.state(run.plant, &run.budget)?;
+    let stated = run.approach.state(run.plant, &run.options.controls, &run.budget)?;
     run.account.restriction.clone_from(&stated.restriction);
     match (method, &stated.lazy) {
         (Method::RelaxAndFix, _) => relax_and_fix::solve(run, &stated),

@@ -1,4 +1,5 @@
-//! Karp's patching (1979): each subtour, the largest first, is cut open and spliced in where it adds the least setup.
+//! Karp's patching (1979): of a period's main sequence and subtours, the two with the most products are joined where that
+//! adds the least setup, until one sequence is left.
 
 use crate::formulation::{Walk, Walks};
 use crate::plant::{Line, Repeats};
@@ -22,13 +23,9 @@ pub(super) fn fixed_model(walks: &Walks, trails: Vec<(Walk, Vec<Vec<usize>>)>) -
             trails.iter_mut().for_each(|trail| trail.retain(|&node| node != opening));
             trails[0].insert(0, opening);
         }
-        let mut sequence = trails.remove(0);
-        trails.sort_by_key(|cycle| std::cmp::Reverse(cycle.len()));
         let ends =
             Ends { first_is_free: network.resets, last_is_free: network.resets || period + 1 == network.stops.len() };
-        for cycle in trails.iter().filter(|cycle| !cycle.is_empty()) {
-            splice(line, period, ends, &mut sequence, cycle)?;
-        }
+        let mut sequence = join(line, period, ends, trails.remove(0), trails)?;
         sequence.dedup();
         closing = sequence.last().copied();
         let mut fix = |col, value: f64| {
@@ -55,6 +52,32 @@ struct Ends {
     last_is_free: bool,
 }
 
+fn join(
+    line: &Line,
+    period: usize,
+    ends: Ends,
+    mut sequence: Vec<usize>,
+    mut cycles: Vec<Vec<usize>>,
+) -> Option<Vec<usize>> {
+    cycles.retain(|cycle| !cycle.is_empty());
+    cycles.sort_by_key(Vec::len);
+    while let Some(largest) = cycles.pop() {
+        if let Some(second) = cycles.last().filter(|second| second.len() > sequence.len()) {
+            // A cycle is a sequence that must end where it began.
+            let mut closed = [&largest[..], &largest[..1]].concat();
+            let fixed = Ends { first_is_free: false, last_is_free: false };
+            if splice(line, period, fixed, &mut closed, second).is_some() && closed.pop() == Some(largest[0]) {
+                cycles.pop();
+                cycles.push(closed);
+                continue;
+            }
+        }
+        splice(line, period, ends, &mut sequence, &largest)?;
+    }
+    Some(sequence)
+}
+
+/// Cuts `cycle` open and puts it into `sequence`, both where the least setup is added.
 fn splice(line: &Line, period: usize, ends: Ends, sequence: &mut Vec<usize>, cycle: &[usize]) -> Option<()> {
     let price = |from: Option<usize>, to: Option<usize>| match from.zip(to).filter(|(from, to)| from != to) {
         Some((from, to)) => {

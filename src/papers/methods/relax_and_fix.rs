@@ -7,6 +7,9 @@ use crate::papers::Stages;
 use crate::papers::formulations::PaperModel;
 use crate::tree::{Column, Ending, Formulation, Kind, Mip};
 
+/// GLSP-RF's share of the limit for its setups. With those fixed, making the quantities whole is quick.
+const SHARE_FOR_SETUPS: f64 = 0.9;
+
 pub(super) fn solve(run: &mut MethodRun, paper_model: &PaperModel) {
     let by_period = run.approach.stages.unwrap_or(Stages::Periods) == Stages::Periods;
     let stages = if by_period { run.plant.periods.len() } else { 2 };
@@ -28,7 +31,8 @@ pub(super) fn solve(run: &mut MethodRun, paper_model: &PaperModel) {
                 column.upper = value;
             }
         }
-        let outcome = run.step(&Mip(model), paper_model.lazy.as_deref(), stages - stage, run.options.gap);
+        let part = if by_period || stage > 0 { ((stages - stage) as f64).recip() } else { SHARE_FOR_SETUPS };
+        let outcome = run.step(&Mip(model), paper_model.lazy.as_deref(), part, run.options.gap);
         if fixed == 0 {
             run.raise_bound(outcome.bound);
         }

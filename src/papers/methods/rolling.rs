@@ -10,6 +10,8 @@ use crate::tree::{Formulation, Mip};
 
 /// The gap to which the paper solves its steps.
 const STEP_GAP: f64 = 0.01;
+/// The share of a period's limit for choosing its materials: at 100 castings the paper allows 20 minutes of 25.
+const SHARE_FOR_MATERIALS: f64 = 0.8;
 
 pub(super) fn solve(run: &mut MethodRun) -> Result<(), String> {
     refuse_further_rules(run.plant, &["batch_size"])?;
@@ -36,20 +38,22 @@ pub(super) fn solve(run: &mut MethodRun) -> Result<(), String> {
 }
 
 fn solve_first_period(run: &mut MethodRun, rest: &Plant, loads: &Loads) -> Option<Vec<f64>> {
-    let steps = 2 * rest.periods.len();
+    let periods = rest.periods.len() as f64;
+    let for_materials = SHARE_FOR_MATERIALS / periods;
+    let for_castings = (1.0 - SHARE_FOR_MATERIALS) / (periods - SHARE_FOR_MATERIALS);
     let states = loads.first_loads();
     let mut relaxed = loads.model().clone();
     relax(&mut relaxed, |column| column.name.kind != "melts");
     let materials = match run.approach.search.unwrap_or(FirstStep::Tree) {
         FirstStep::Tree => {
-            let (values, _) = run.step(&Mip(relaxed), None, steps, STEP_GAP).best?;
+            let (values, _) = run.step(&Mip(relaxed), None, for_materials, STEP_GAP).best?;
             states.iter().map(|cols| cols.iter().position(|&col| values[col] > 0.5)).collect::<Option<_>>()?
         }
-        search => melt_search::solve(run, search, rest, &relaxed, &states)?,
+        search => melt_search::solve(run, search, rest, &relaxed, &states, for_materials)?,
     };
     let mut fixed = loads.model().clone();
     states.iter().zip::<Vec<usize>>(materials).for_each(|(cols, material)| fixed.columns[cols[material]].lower = 1.0);
-    Some(run.step(&Mip(fixed), None, steps - 1, STEP_GAP).best?.0)
+    Some(run.step(&Mip(fixed), None, for_castings, STEP_GAP).best?.0)
 }
 
 fn drop_first_period(plant: &mut Plant) {

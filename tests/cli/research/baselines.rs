@@ -177,16 +177,58 @@ fn an_iterative_method_reports_its_rounds_and_subtours() {
 }
 
 #[test]
-fn chase_keeps_no_stock_where_the_optimum_does() {
-    let plant = plant(&json!({"format": "lotcut/1", "periods": 2,
-        "products": [{"name": "a", "demand": 5, "holding_cost": 1}],
-        "lines": [{"name": "L", "capacity": 10, "period_start": "restart", "setup_cost": [[20]],
-            "products": [{"name": "a", "unit_time": 1}]}]}));
-    let chased = solve(&plant, "--method chase").unwrap();
-    assert_eq!(
-        (chased.objective, chased.status, solve(&plant, "").unwrap().objective),
-        (Some(40.0), Status::Feasible, Some(25.0))
-    );
+fn chase_makes_stock_but_only_in_periods_with_demand() {
+    let cost = |demand: [u32; 2], capacity: [u32; 2], flags| {
+        let plant = plant(&json!({"format": "lotcut/1", "periods": 2,
+            "products": [{"name": "a", "demand": demand, "holding_cost": 1}],
+            "lines": [{"name": "L", "capacity": capacity, "overtime_limit": 10, "overtime_cost": 7,
+                "products": [{"name": "a", "unit_time": 1}]}]}));
+        solve(&plant, flags).unwrap().objective
+    };
+    assert_eq!(cost([1, 5], [10, 0], "--method chase"), Some(5.0));
+    assert_eq!(cost([0, 5], [10, 0], "--method chase"), Some(35.0));
+    assert_eq!(cost([0, 5], [10, 0], ""), Some(5.0));
+}
+
+#[test]
+fn patching_has_a_plan_although_no_round_is_solved_to_the_end() {
+    let sandbox = Sandbox::new();
+    sandbox.run("generate drinks --products 10 --materials 7 --max-lots 12 --output plant.json", 0);
+    let plan = sandbox.json("solve plant.json --method patching --shares false --work-limit 0.02", 0);
+    assert_eq!(plan["status"], "feasible");
+}
+
+#[test]
+fn the_feed_papers_rows_keep_a_line_from_standing_still_beside_subtours() {
+    // Leaving `dirty` costs 9, and the five others can form 84 cycles among themselves for nothing.
+    let names = ["dirty", "a", "b", "c", "d", "e"];
+    let setups = names.map(|from| names.map(|to| if from == "dirty" && to != from { 9 } else { 0 }));
+    let plant = plant(&json!({"format": "lotcut/1", "periods": 1,
+        "products": names.map(|name| json!({"name": name, "demand": 1})),
+        "lines": [{"name": "L", "capacity": 10, "initial_setup": "dirty", "repeats": "never", "setup_cost": setups,
+            "products": names.map(|name| json!({"name": name, "unit_time": 1}))}]}));
+    let solution = solve(&plant, "--method patching --rows cycles --shares false").unwrap();
+    assert_eq!((solution.status, solution.objective), (Status::Optimal, Some(9.0)));
+    assert_eq!(solution.account.unwrap().rounds, 1);
+}
+
+#[test]
+fn the_controls_switch_parts_of_a_baselines_model() {
+    let sandbox = Sandbox::new();
+    sandbox.run("generate lot-sizing --products 3 --periods 2 --output plant.json", 0);
+    let model = |flags: &str| {
+        sandbox.run(&format!("export plant.json --output plant.mps --formulation {flags}"), 0);
+        sandbox.read("plant.mps")
+    };
+    assert_eq!(model("flow --set shares=on"), model("flow --shares true"));
+    for (flags, control, part) in [
+        ("walk", "shares", "share("),
+        ("flow", "dominance", "returns_to_close("),
+        ("slots-flow", "totals", "total_lots("),
+    ] {
+        assert!(model(flags).contains(part), "{control}");
+        assert!(!model(&format!("{flags} --set {control}=off")).contains(part), "{control}");
+    }
 }
 
 #[test]
@@ -200,6 +242,8 @@ fn a_refusal_names_what_is_in_the_way() {
         ("furnace.json --method patching", "\"Furnace\" is a furnace"),
         ("line.json --method subtour --formulation mtz", "works on the formulation walk"),
         ("line.json --search annealing", "--search has no bearing"),
+        ("line.json --method subtour --shares true --set shares=off", "disagree"),
+        ("furnace.json --formulation loads-shares --set shares=off", "cannot change"),
         ("line.json --formulation slots --slots 99999999", "columns"),
     ] {
         assert!(sandbox.run(&format!("solve {words}"), 2).contains(cause), "{words}");
