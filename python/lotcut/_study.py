@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from . import _native
-from ._plant import Path, Plant, Rows, framed
+from ._plant import AnyPlan, Path, Plant, Rows, framed
 from ._search import solve
 from ._settings import Settings
 
@@ -72,10 +72,10 @@ def _record(plant: Plant, setting: str, seed: int) -> dict[str, Any]:
     return {"version": _native.VERSION, **run, "error": None, "result": None}
 
 
-def _run(plant: Plant, setting: str, settings: Settings, seed: int) -> dict[str, Any]:
+def _run(plant: Plant, setting: str, settings: Settings, seed: int, start: AnyPlan | None) -> dict[str, Any]:
     record = _record(plant, setting, seed)
     try:
-        solution = solve(plant, copy.deepcopy(settings), seed=seed, progress=False)
+        solution = solve(plant, copy.deepcopy(settings), start=start, seed=seed, progress=False)
     except _native.Error as error:
         return {**record, "error": str(error)}
     if solution.interrupted:
@@ -88,6 +88,7 @@ def study(
     settings: Mapping[str, Settings],
     *,
     seeds: Sequence[int] = (0,),
+    starts: Mapping[str, AnyPlan] | None = None,
     measure: str = "seconds",
     name: str = "study",
     map: Callable[..., Iterable[dict[str, Any]]] = map,
@@ -101,6 +102,7 @@ def study(
         plants: The summary lists them by their names.
         settings: By name.
         seeds: Each replaces the settings' own.
+        starts: Plans to begin from, by the plant's name. Optimal ones take the heuristics' luck out of a comparison.
         measure: What the profile compares: `seconds`, `nodes`, `lp_iterations` or `work`.
         name: The title of its page.
         map: What makes the runs, in place of Python's `map`: an executor's `map` makes them side by side. For Dask that
@@ -108,10 +110,13 @@ def study(
     """
     # A summary of nothing refuses an unknown measure before any run is made.
     _native.summarise(name, measure, [], [])
-    runs = [(plant, own, settings[own], seed) for plant, seed, own in itertools.product(plants, seeds, settings)]
+    runs = [
+        (plant, own, settings[own], seed, (starts or {}).get(plant.name))
+        for plant, seed, own in itertools.product(plants, seeds, settings)
+    ]
     if not runs:
         raise _native.Error("the study calls for no run; give at least one plant, one setting and one seed")
-    records = [_record(plant, own, seed) for plant, own, _, seed in runs]
+    records = [_record(plant, own, seed) for plant, own, _, seed, _ in runs]
     interrupted = False
     try:
         for at, record in enumerate(map(_run, *zip(*runs, strict=True))):

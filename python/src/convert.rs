@@ -6,6 +6,7 @@ use lotcut::PlanFile;
 use lotcut::plugin::BasisStatus;
 use pyo3::exceptions::{PyIndexError, PyKeyError, PyValueError};
 use pyo3::prelude::*;
+use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyByteArray, PyDict};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -50,7 +51,8 @@ pub(crate) fn array<'py>(py: Python<'py>, values: &[f64]) -> PyResult<Bound<'py,
         bytes.chunks_exact_mut(8).zip(values).for_each(|(place, value)| place.copy_from_slice(&value.to_ne_bytes()));
         Ok(())
     })?;
-    py.import("numpy")?.call_method1("frombuffer", (bytes,))
+    static FROM_BUFFER: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
+    FROM_BUFFER.import(py, "numpy", "frombuffer")?.call1((bytes,))
 }
 
 pub(crate) fn status_name(status: BasisStatus) -> &'static str {

@@ -89,7 +89,9 @@ impl Session {
         work: impl FnOnce() -> T + Send + 'static,
     ) -> PyResult<Waited<T>> {
         let (sender, mut receiver) = channel();
-        std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || _ = sender.send(work()))?;
+        // Python keeps its state for the thread as long as this outer attachment lasts, and need not make it for each call.
+        let attached = move || _ = sender.send(Python::attach(|py| py.detach(work)));
+        std::thread::Builder::new().stack_size(STACK_BYTES).spawn(attached)?;
         let mut stopped_at = None;
         let mut interrupted = false;
         let result = loop {

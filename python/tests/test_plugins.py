@@ -85,7 +85,10 @@ def test_a_lazy_constraint_and_an_extension_are_part_of_the_problem(paints):
 
     instance = paints.to_dict()
     instance["products"][0]["max_stock"] = 5
-    assert lotcut.solve(paints, lazy_constraints=[LittleStock()]).objective == lotcut.solve(lotcut.Plant(instance)).objective
+    assert (
+        lotcut.solve(paints, lazy_constraints=[LittleStock()]).objective
+        == lotcut.solve(lotcut.Plant(instance)).objective
+    )
     solution = lotcut.solve(paints, extensions=[Shed()])
     assert (solution.status, solution.objective, solution.own_columns) == ("optimal", 47, {"shed": 1})
 

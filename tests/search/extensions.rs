@@ -1,7 +1,8 @@
 //! Columns and rows of a user's own.
 
-use lotcut::plugin::{Additions, Col, Linear, ModelExtension, Walks};
-use lotcut::{Plant, ProductId, Solution, Solver, Status, Unsupported};
+use lotcut::generate::{LotSizing, Recipe};
+use lotcut::plugin::{Additions, Col, Event, Linear, ModelExtension, Observer, Walks};
+use lotcut::{Plan, Plant, ProductId, Solution, Solver, Status, Unsupported};
 use serde_json::json;
 
 use crate::{assert_near, bundled, settings, solve};
@@ -99,4 +100,41 @@ fn an_extended_formulation_keeps_the_optimum_and_the_heuristics_plans() {
     let solution = solver.check_against(usual.plan.unwrap()).solve().unwrap();
     assert_near(solution.objective.unwrap(), usual.objective.unwrap());
     assert!(solution.statistics.plugins.iter().any(|own| own.name == "annealing" && own.plans > 0));
+}
+
+#[test]
+fn rins_repairs_the_plans_that_a_rule_refuses() {
+    let mut factors = LotSizing::default();
+    factors.products = 10;
+    factors.utilisation = 0.7;
+    let apart = |walks: &Walks, model: &mut Additions| {
+        for walk in walks.walks().skip(1) {
+            [0, 2]
+                .into_iter()
+                .for_each(|item| model.add_row((walk.visited(item) + walk.visited(item + 1)).at_most(1.0)));
+        }
+    };
+    let is_repaired = |seed| {
+        let plant = Recipe::LotSizing(factors.clone()).generate(seed).unwrap().resolve().unwrap();
+        let mut first = FirstSource(None);
+        let solver = Solver::new(&plant, settings(&[("diving", "off"), ("rens", "off")])).observer(&mut first);
+        let plan = solver.extension(Adding { is_rule: true, add: apart }).solve().unwrap().plan.unwrap();
+        for runs in &plan.lines[0].periods[1..] {
+            let makes = |item| runs.iter().any(|run| run.item == item);
+            assert!([0, 2].into_iter().all(|item| !makes(item) || !makes(item + 1)));
+        }
+        first.0.unwrap() == "rins"
+    };
+    assert!((2..8).any(is_repaired));
+}
+
+/// Notes what found the first plan.
+struct FirstSource(Option<String>);
+
+impl Observer<Plan> for &mut FirstSource {
+    fn notify(&mut self, _: f64, event: &Event) {
+        if let Event::Incumbent { source, .. } = event {
+            self.0.get_or_insert_with(|| source.clone());
+        }
+    }
 }

@@ -208,7 +208,7 @@ fn no_loop_of_two(domain: &mut NodeDomain<Walks>) {
             }
         }
     }
-    // Stocks are never negative, so neither is the cost of holding them.
+    // No other cost is negative, so a better plan holds less than the incumbent's cost would pay for.
     let plant = domain.formulation().plant();
     if let Some(cost) = domain.state().incumbent {
         for id in lotcut::ProductId::all(5) {
