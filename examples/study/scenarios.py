@@ -44,7 +44,7 @@ def main() -> None:
     parser.add_argument("--scheduler")
     arguments = parser.parse_args()
     plants = scenarios(lotcut.Plant.load(arguments.plant), arguments.scenarios)
-    with Client(arguments.scheduler) as client:  # type: ignore[no-untyped-call]
+    with Client(arguments.scheduler) as client:
         runs = pandas.DataFrame(compare(plants, client.get_executor().map).runs())
     capacity = runs["instance"].str.split(n=1).str[1]
     print(runs.groupby(capacity)["objective"].describe())
