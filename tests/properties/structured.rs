@@ -205,4 +205,5 @@ fn the_beam_search_leaves_the_optimum_as_it_is() {
 #[test]
 fn the_lot_lists_find_valid_plans_and_leave_the_optimum_as_it_is() {
     for_plants(with_families, 0.4, |plant, best| finds_the_optimum_with(plant, &best, "lot-lists"));
+    for_plants(with_further_rules, 0.05, |plant, best| finds_the_optimum_with(plant, &best, "lot-lists"));
 }

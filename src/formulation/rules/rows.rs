@@ -34,7 +34,7 @@ impl<'a> Replayed<'a> {
             replay: plant.replay_within(plan, Strictness::Check),
             first_run: first_with(|_| true),
             first_lot: first_with(|run| !run.continued),
-            longest_setup: plant.lines.iter().map(super::setups_span::longest_setup).collect(),
+            longest_setup: plant.lines.iter().map(|line| line.setups.longest_time()).collect(),
         }
     }
 }

@@ -26,13 +26,9 @@ pub(super) const RULE: Rule = Rule {
     ..Rule::NOTHING
 };
 
-/// The longest setup of a line. No more idle time than that is of any use.
-pub(super) fn longest_setup(line: &Line) -> f64 {
-    line.setups.allowed().map(|setup| setup.time).fold(0.0, f64::max)
-}
-
 /// What a line passes from one period to the next. Its times are counted in a unit near the longest setup.
 struct Idle {
+    /// The line's longest setup. No more idle time than that is of any use.
     longest: f64,
     /// The idle time since the last run.
     time: Linear,
@@ -43,7 +39,7 @@ struct Idle {
 fn machine_rows(rows: &mut MachineRows) -> Result<(), Stopped> {
     for (id, line) in rows.lines().filter(|(_, line)| line.setups_span) {
         let untouched = line.initial_changeover.map(|_| Linear::from(1.0));
-        let longest = longest_setup(line);
+        let longest = line.setups.longest_time();
         let mut idle = Idle { longest, time: (line.initial_idle.min(longest) / unit_near(longest)).into(), untouched };
         rows.for_periods(|rows, period| add_shift(rows, line, Shift { line: id, period }, &mut idle))?;
     }

@@ -12,6 +12,8 @@ use super::timing::Lot;
 const MIN_SETUP_SHARE: f64 = 0.05;
 /// A product that takes no time still has some open work, so that its orders are taken too.
 const MIN_UNIT_TIME: f64 = 1e-12;
+/// A product's demand is not cut into campaigns shorter than this share of it, as the lots would be too many.
+const MIN_CAMPAIGN_SHARE: f64 = 1e-4;
 
 pub(super) fn construct(problem: &Problem) -> Schedule {
     let mut schedule = Schedule::new(problem);
@@ -54,6 +56,10 @@ pub(super) fn construct(problem: &Problem) -> Schedule {
             let most = (problem.longest_shift / made.unit_time).ceil().max(made.min_lot);
             bottom = if top - bottom > 1.5 * most { top - most } else { bottom };
         }
+        let longest_campaign = if demand.whole { made.max_lot.floor() } else { made.max_lot };
+        if longest_campaign >= MIN_CAMPAIGN_SHARE * demand.total() {
+            bottom = bottom.max(top - longest_campaign);
+        }
         bottom = bottom.min(top - made.min_lot).max(0.0);
         let lot = Lot { product: product as u32, bottom, top, first_due: period, last_due: period, ..Lot::default() };
         lowest[product] = schedule.create(problem, lot, lowest[product]);
@@ -69,7 +75,7 @@ pub(super) fn construct(problem: &Problem) -> Schedule {
         schedule.link(problem, id, problem.never_made());
         schedule.keep_below(problem, 0.0, f64::INFINITY);
     }
-    schedule.recount();
+    schedule.recount(problem);
     schedule
 }
 

@@ -108,7 +108,7 @@ impl Annealer {
             self.try_move(if is_ending { 0.0 } else { self.temperature }, rng);
         }
         self.temperature *= self.cooling;
-        self.schedule.recount();
+        self.schedule.recount(&self.problem);
         let is_valid = self.schedule.violation == 0.0;
         if is_valid && self.best.as_ref().is_none_or(|best| self.schedule.cost < best.cost) {
             self.best = Some(self.schedule.clone());
@@ -127,15 +127,15 @@ impl Annealer {
         let Self { problem, schedule, neighbours, .. } = self;
         schedule.work += MOVE_WORK;
         let Some(change) = (Mover { problem, schedule, neighbours, rng }).propose(&mut self.blocks) else {
-            return schedule.undo();
+            return schedule.undo(problem);
         };
         let threshold = -temperature * f64::from((1.0 - rng.random::<f32>()).ln());
         if schedule.optimistic_change() - self.penalty * schedule.violation.max(0.0) > threshold {
-            return schedule.undo();
+            return schedule.undo(problem);
         }
         let margin = if change == Change::Sequence { REFIT_MARGIN * self.lot_cost } else { 0.0 };
         match schedule.price(problem, self.penalty, threshold + margin) {
-            None => schedule.undo(),
+            None => schedule.undo(problem),
             Some(price) if price < threshold => schedule.keep(),
             Some(_) => {
                 let limit = schedule.penalised_cost(self.penalty) + threshold;
@@ -146,7 +146,7 @@ impl Annealer {
                 if schedule.penalised_cost(self.penalty) < limit {
                     schedule.confirm_trial()
                 } else {
-                    schedule.take_back_trial()
+                    schedule.take_back_trial(problem)
                 }
             }
         }

@@ -16,6 +16,7 @@ mod neighbours;
 mod plan;
 mod problem;
 mod schedule;
+mod shared_limits;
 mod timing;
 
 use super::annealing::Chain;

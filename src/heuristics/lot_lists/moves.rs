@@ -9,7 +9,7 @@
 //! | advance | Merges a block into an earlier campaign |
 //! | defer | Takes the later demand out of a block, into a new or a later campaign |
 //! | delay | Lets a lot be later, or less late |
-//! | give up, take up | Leaves a product's last demand unmade, or makes it after all |
+//! | give up, take up | Leaves a product's last demand unmade, or loses some sales; or makes them after all |
 
 use super::choices::Mover;
 use super::problem::NONE;
@@ -39,10 +39,12 @@ impl Mover<'_> {
             return None;
         }
         let is_made = self.schedule.lot(id).line != self.problem.never_made();
+        let may_lose = self.problem.demands[self.schedule.lot(id).product as usize].lost_sale_price.is_some();
         match self.below(100) {
             0..9 => return self.shift_border(id).map(|()| Change::Detail),
             9..13 => self.dissolve(id),
             _ if !is_made => self.take_up(id),
+            13..17 if may_lose => self.give_up(id),
             13..17 => return self.delay(id).map(|()| Change::Detail),
             17..50 => self.relocate(id, &mut blocks.first),
             50..70 => self.exchange(id, blocks),
@@ -266,15 +268,23 @@ impl Mover<'_> {
         changed.then_some(())
     }
 
-    fn give_up(&mut self, id: u32) -> Option<()> {
+    fn give_up(&mut self, mut id: u32) -> Option<()> {
         let node = *self.schedule.node(id);
         let demand = &self.problem.demands[node.lot.product as usize];
-        if !demand.may_be_late || node.above != NONE {
+        let may_lose = demand.lost_sale_price.is_some();
+        if !(may_lose || demand.may_be_late && node.above == NONE) {
             return None;
         }
-        let position = self.position_near(&node.lot, node.lot.top, node.lot.top - node.lot.bottom);
+        let loses_first = may_lose && self.percent(50);
+        let end = if loses_first { node.lot.bottom } else { node.lot.top };
+        let position = self.position_near(&node.lot, end, node.lot.top - node.lot.bottom);
         if node.lot.bottom + demand.least_interval() < position && position < node.lot.top - demand.least_interval() {
-            self.schedule.split(self.problem, id, position);
+            let lower = self.schedule.split(self.problem, id, position);
+            if loses_first {
+                self.schedule.link(self.problem, id, lower);
+                self.schedule.unlink(self.problem, lower);
+                id = lower;
+            }
         } else {
             self.schedule.unlink(self.problem, id);
         }
@@ -285,7 +295,10 @@ impl Mover<'_> {
     /// Puts a lot that was never made on a line.
     fn take_up(&mut self, id: u32) -> Option<()> {
         let lot = *self.schedule.lot(id);
-        let period = lot.first_due + self.below((self.problem.periods - lot.first_due + 1) as usize) as u32;
+        let period = match self.problem.demands[lot.product as usize].may_be_late {
+            true => lot.first_due + self.below((self.problem.periods - lot.first_due + 1) as usize) as u32,
+            false => lot.first_due,
+        };
         let near =
             if self.percent(50) { self.relative(lot.product, period)? } else { self.node_in(lot.product, period)? };
         if !self.makes_all(near, &[id]) {

@@ -21,8 +21,7 @@ impl Schedule {
         while !self.is_end(id) {
             let node = self.node(id);
             let record = |period, step| steps.push((period, step));
-            let timing =
-                time_lot(problem, &node.lot, self.lot(node.before).item, self.timing(node.after).start, record);
+            let timing = time_lot(problem, &node.lot, self.lot(node.before), self.timing(node.after).start, record);
             debug_assert_eq!(timing, *self.timing(id), "each edit times again all the lots that it affects");
             id = node.before;
         }

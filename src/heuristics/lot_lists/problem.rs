@@ -1,6 +1,7 @@
 //! What the lot lists need to know of a plant, in the form that they read fastest.
 
 use super::demand::Demand;
+use super::shared_limits::SharedLimits;
 use crate::formulation::{Needs, families};
 use crate::plant::{self, PeriodStart, Plant, Repeats};
 
@@ -14,6 +15,9 @@ const MAX_DETOUR_PRICE: f32 = 0.9999;
 const TIME_SHARE: f64 = 1e-3;
 /// A forbidden setup is priced as this many of the dearest allowed one.
 const FORBIDDEN_PRICE: f32 = 50.0;
+/// The further rules that the lists know.
+const KNOWN_RULES: [&str; 7] =
+    ["lost_sale_cost", "safety_stock", "shelf_life", "setups_span", "max_lot_scope", "max_lines", "crews"];
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Item {
@@ -22,6 +26,8 @@ pub(super) struct Item {
     pub(super) unit_time: f64,
     pub(super) unit_cost: f64,
     pub(super) min_lot: f64,
+    /// The longest campaign. Where there is one, a lot that follows another of the same item begins with a refill.
+    pub(super) max_lot: f64,
 }
 
 /// The last setup on the best way from one item to another. Any before it start empty lots.
@@ -54,7 +60,10 @@ pub(super) struct Line {
     pub(super) initial_setup: u32,
     /// What the lot running at the start must still make. Its time is taken off the first period.
     pub(super) committed: f64,
+    /// What that lot may make beyond that.
+    pub(super) initial_room: f64,
     pub(super) lots_span_periods: bool,
+    pub(super) setups_span: bool,
     pub(super) repeats: Repeats,
     ways: Vec<Way>,
 }
@@ -66,6 +75,7 @@ pub(super) struct Problem {
     pub(super) lines: Vec<Line>,
     /// By product, the lines that make it.
     pub(super) makers: Vec<Vec<u32>>,
+    pub(super) shared_limits: Option<SharedLimits>,
     /// The most regular time that a line has in a period.
     pub(super) longest_shift: f64,
     /// The time that breaking a rule of the sequence counts as, beside time that does not fit.
@@ -77,7 +87,8 @@ impl Problem {
     ///
     /// Limits on stock are not among those: the lists ignore them, and lots made as late as possible mostly keep them.
     pub(super) fn new(plant: &Plant, needs: &[Needs]) -> Option<Self> {
-        if !plant.furnaces.is_empty() || !plant.further_rules().is_empty() || !plant.lines.iter().all(is_supported) {
+        let knows_rules = plant.further_rules().iter().all(|rule| KNOWN_RULES.contains(rule));
+        if !plant.furnaces.is_empty() || !knows_rules || !plant.lines.iter().all(is_supported) {
             return None;
         }
         let lines: Vec<Line> = plant.lines.iter().map(|line| Line::new(plant, line)).collect::<Option<_>>()?;
@@ -91,13 +102,15 @@ impl Problem {
             (0..lines.len() as u32).filter(|&line| lines[line as usize].item_of[product] != NONE).collect()
         };
         let makers: Vec<Vec<u32>> = (0..demands.len()).map(makers_of).collect();
-        let can_be_met =
-            |(demand, makers): (&Demand, &Vec<u32>)| demand.total() == 0.0 || demand.may_be_late || !makers.is_empty();
+        let can_be_met = |(demand, makers): (&Demand, &Vec<u32>)| {
+            demand.total() == 0.0 || demand.may_stay_unmet() || !makers.is_empty()
+        };
         let longest_shift = lines.iter().flat_map(|line| &line.shifts).map(|shift| shift.capacity).fold(0.0, f64::max);
         (longest_shift > 0.0 && demands.iter().zip(&makers).all(can_be_met)).then_some(Self {
             periods: plant.periods.len() as u32,
             demands,
             lines,
+            shared_limits: SharedLimits::of(plant, &makers),
             makers,
             longest_shift,
             breach_time: 0.1 * longest_shift,
@@ -116,7 +129,7 @@ fn is_supported(line: &plant::Line) -> bool {
         |item: &plant::Item| item.max_lot.is_infinite() || item.max_lot * item.unit_time >= longest_shift;
     line.period_start == PeriodStart::Carry
         && !line.items.is_empty()
-        && line.items.iter().all(has_no_max_lot)
+        && (line.limits_campaigns() || line.items.iter().all(has_no_max_lot))
         && line.min_changeovers.iter().all(|&fewest| fewest == 0)
         && (line.repeats == Repeats::Any || line.items.len() <= u64::BITS as usize)
 }
@@ -125,6 +138,10 @@ impl Line {
     fn new(plant: &Plant, line: &plant::Line) -> Option<Self> {
         let rounded_up = |item: usize, quantity: f64| {
             if plant.products[line.items[item].product].integer { quantity.ceil() } else { quantity }
+        };
+        let longest_campaign = |item: usize| match line.limits_campaigns() {
+            true => line.items[item].max_lot,
+            false => f64::INFINITY,
         };
         let labels = families(line);
         let mut members = vec![Vec::new(); labels.iter().max().map_or(0, |last| last + 1)];
@@ -141,6 +158,7 @@ impl Line {
                 unit_time: item.unit_time,
                 unit_cost: item.unit_cost,
                 min_lot,
+                max_lot: longest_campaign(at),
             });
         }
         let shift = |period: usize| Shift {
@@ -159,9 +177,11 @@ impl Line {
             shifts,
             initial_setup: line.initial_setup.map_or(NONE, |item| item as u32),
             committed,
+            initial_room: line.initial_setup.map_or(0.0, longest_campaign) - line.initial_lot_made - committed,
             lots_span_periods: line.lots_span_periods(),
+            setups_span: line.setups_span,
             repeats: line.repeats,
-            ways: best_ways(line),
+            ways: best_ways(plant, line),
         })
     }
 
@@ -177,8 +197,9 @@ impl Line {
     }
 }
 
-/// The cheapest ways between all items, through those whose lots may be empty (Floyd and Warshall).
-fn best_ways(line: &plant::Line) -> Vec<Way> {
+/// The cheapest ways between all items, through those whose lots may be empty (Floyd and Warshall). The way from an
+/// item to itself is its refill, if campaigns are limited.
+fn best_ways(plant: &Plant, line: &plant::Line) -> Vec<Way> {
     let size = line.items.len();
     let pairs = || (0..size).flat_map(|from| (0..size).map(move |to| (from, to)));
     let allowed = || pairs().filter_map(|(from, to)| line.setups.get(from, to));
@@ -188,7 +209,9 @@ fn best_ways(line: &plant::Line) -> Vec<Way> {
     let time_price =
         line.time_cost[0] + if total_time > 0.0 { TIME_SHARE * total_cost.max(TIME_SHARE) / total_time } else { 0.0 };
     let direct = |(from, to): (usize, usize)| match line.setups.get(from, to) {
-        _ if from == to => Way { via: from as u32, price: 0.0, time: 0.0, cost: 0.0 },
+        _ if from == to && !(line.limits_campaigns() && line.items[to].max_lot.is_finite()) => {
+            Way { via: from as u32, price: 0.0, time: 0.0, cost: 0.0 }
+        }
         Some(setup) => Way {
             via: from as u32,
             price: (setup.cost + time_price * setup.time) as f32,
@@ -202,8 +225,10 @@ fn best_ways(line: &plant::Line) -> Vec<Way> {
     if line.repeats == Repeats::Any
         && (size <= MAX_ITEMS_FOR_SHORTCUTS || has_forbidden && size <= 4 * MAX_ITEMS_FOR_SHORTCUTS)
     {
-        for through in (0..size).filter(|&through| line.items[through].min_lot == 0.0) {
-            for (from, to) in pairs() {
+        // An empty lot would take one of its product's moulds.
+        let may_be_empty = |item: &plant::Item| item.min_lot == 0.0 && plant.products[item.product].max_lines.is_none();
+        for through in (0..size).filter(|&through| may_be_empty(&line.items[through])) {
+            for (from, to) in pairs().filter(|&(from, to)| from != to) {
                 let onward = ways[through * size + to];
                 let price = ways[from * size + through].price + onward.price;
                 if price < MAX_DETOUR_PRICE * ways[from * size + to].price {

@@ -5,6 +5,7 @@
 //! agrees with what it was, which it does at the first idle time. So an edit's work does not grow with the horizon.
 
 use super::problem::{NONE, Problem};
+use super::shared_limits::{SharedLimits, Usage};
 use super::timing::{Cursor, Lot, Timing, time_lot};
 
 /// The work of pricing an edit, and of each lot that it times.
@@ -29,6 +30,8 @@ pub(super) struct Node {
 pub(super) struct Schedule {
     nodes: Vec<Node>,
     timings: Vec<Timing>,
+    /// What the timings take of the limits that lines share.
+    shared: Option<SharedLimits>,
     unused: Vec<u32>,
     ends: u32,
     pub(super) cost: f64,
@@ -70,6 +73,7 @@ impl Schedule {
         let ends = problem.never_made() + 1;
         let end = |line: u32| Node {
             lot: Lot {
+                product: NONE,
                 line,
                 item: problem.lines.get(line as usize).map_or(NONE, |line| line.initial_setup),
                 ..Lot::default()
@@ -85,6 +89,7 @@ impl Schedule {
         Self {
             nodes: (0..ends).map(end).collect(),
             timings: (0..ends).map(timing).collect(),
+            shared: problem.shared_limits.clone(),
             unused: Vec::new(),
             ends,
             cost: 0.0,
@@ -170,7 +175,7 @@ impl Schedule {
         node.after = after;
         node.lot.line = line;
         node.lot.item = problem.lines.get(line as usize).map_or(NONE, |line| line.item_of[node.lot.product as usize]);
-        debug_assert!(node.lot.item != NONE || problem.demands[node.lot.product as usize].may_be_late);
+        debug_assert!(node.lot.item != NONE || problem.demands[node.lot.product as usize].may_stay_unmet());
         self.edit.optimistic_change += self.detour_price(problem, id);
     }
 
@@ -278,7 +283,7 @@ impl Schedule {
         if is_below {
             self.keep()
         } else {
-            self.undo()
+            self.undo(problem)
         }
         is_below
     }
@@ -296,9 +301,9 @@ impl Schedule {
         self.edit.clear();
     }
 
-    pub(super) fn undo(&mut self) {
+    pub(super) fn undo(&mut self, problem: &Problem) {
         self.edit.old_nodes.iter().for_each(|&(id, node)| self.nodes[id as usize] = node);
-        self.edit.old_timings.iter().rev().for_each(|&(id, timing)| self.timings[id as usize] = timing);
+        restore(problem, &self.edit.old_timings, &mut self.timings, &mut self.shared);
         self.unused.extend(&self.edit.created);
         self.edit.clear();
     }
@@ -324,29 +329,32 @@ impl Schedule {
         self.trial.is_open = false;
     }
 
-    pub(super) fn take_back_trial(&mut self) {
+    pub(super) fn take_back_trial(&mut self, problem: &Problem) {
         let trial = &mut self.trial;
         trial.is_open = false;
         trial.old_nodes.iter().rev().for_each(|&(id, node)| self.nodes[id as usize] = node);
-        trial.old_timings.iter().rev().for_each(|&(id, timing)| self.timings[id as usize] = timing);
+        restore(problem, &trial.old_timings, &mut self.timings, &mut self.shared);
         self.unused.clone_from(&trial.unused);
         self.unused.extend(trial.nodes..self.nodes.len() as u32);
         self.cost = trial.cost;
         self.violation = trial.violation;
     }
 
-    fn set_timing(&mut self, id: u32, timing: Timing) -> Timing {
+    fn set_timing(&mut self, problem: &Problem, id: u32, timing: Timing) -> Timing {
         let old = std::mem::replace(&mut self.timings[id as usize], timing);
         self.edit.old_timings.push((id, old));
         self.edit.cost_change += timing.cost - old.cost;
         self.edit.violation_change += timing.violation - old.violation;
+        if let Some(shared) = &mut self.shared {
+            self.edit.violation_change += shared.replace(problem, &old.usage, &timing.usage);
+        }
         old
     }
 
     /// Times the marked lots, the latest first. Returns whether the change stays below `threshold`.
     fn time_marked(&mut self, problem: &Problem, penalty: f64, threshold: f64) -> bool {
         for at in 0..self.edit.removed.len() {
-            self.set_timing(self.edit.removed[at], Timing::default());
+            self.set_timing(problem, self.edit.removed[at], Timing::default());
         }
         let mut marked = std::mem::take(&mut self.edit.marked);
         let ends_a_stretch = |&id: &u32| {
@@ -368,8 +376,8 @@ impl Schedule {
                 let before = node.before;
                 let was_marked = node.needs_timing;
                 let next_start = self.timing(node.after).start;
-                let timing = time_lot(problem, &node.lot, self.lot(before).item, next_start, |_, _| {});
-                let old = self.set_timing(id, timing).start;
+                let timing = time_lot(problem, &node.lot, self.lot(before), next_start, |_, _| {});
+                let old = self.set_timing(problem, id, timing).start;
                 self.nodes[id as usize].needs_timing = false;
                 must_time = !self.is_end(before) && (timing.start != old || self.node(before).needs_timing);
                 // Pushing lots earlier makes them dearer, so once that is all that is left, too dear stays too dear.
@@ -392,9 +400,24 @@ impl Schedule {
     }
 
     /// Adds up the cost and the violation afresh, which clears the rounding errors of many edits.
-    pub(super) fn recount(&mut self) {
+    pub(super) fn recount(&mut self, problem: &Problem) {
         self.cost = self.timings.iter().map(|timing| timing.cost).sum();
         self.violation = self.timings.iter().map(|timing| timing.violation).sum();
+        self.shared.clone_from(&problem.shared_limits);
+        if let Some(shared) = &mut self.shared {
+            let count = |timing: &Timing| shared.replace(problem, &Usage::default(), &timing.usage);
+            self.violation += self.timings.iter().map(count).sum::<f64>();
+        }
+    }
+}
+
+/// Puts back the timings that were replaced, the last first.
+fn restore(problem: &Problem, old: &[(u32, Timing)], timings: &mut [Timing], shared: &mut Option<SharedLimits>) {
+    for (id, timing) in old.iter().rev() {
+        if let Some(shared) = shared {
+            shared.replace(problem, &timings[*id as usize].usage, &timing.usage);
+        }
+        timings[*id as usize] = *timing;
     }
 }
 

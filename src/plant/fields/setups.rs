@@ -41,6 +41,11 @@ impl Setups {
         self.table.iter().flatten()
     }
 
+    /// The time of the longest setup that is allowed.
+    pub(crate) fn longest_time(&self) -> f64 {
+        self.allowed().map(|setup| setup.time).fold(0.0, f64::max)
+    }
+
     /// The setup from one position to another, or `None` where it is forbidden.
     #[inline]
     pub fn get(&self, from: usize, to: usize) -> Option<Setup> {

@@ -14,6 +14,8 @@ pub(super) struct Group<'a> {
     pub(super) count: f64,
     /// By item, the lines that must start set for it.
     pub(super) initial_setups: Vec<f64>,
+    /// The time of their first setups that may have been done before the horizon.
+    pub(super) idle_at_start: f64,
     /// By family, its items.
     pub(super) families: Vec<Vec<usize>>,
     pub(super) family_of: Vec<usize>,
@@ -41,12 +43,14 @@ pub(super) fn groups(plant: &Plant, options: FlowOptions) -> Vec<Group<'_>> {
                     line,
                     count: 0.0,
                     initial_setups: vec![0.0; line.items.len()],
+                    idle_at_start: 0.0,
                     families,
                     family_of,
                 });
                 groups.len() - 1
             });
         groups[at].count += 1.0;
+        groups[at].idle_at_start += line.initial_idle + line.initial_changeover.map_or(0.0, |begun| begun.done);
         if let Some(item) = line.initial_setup {
             groups[at].initial_setups[item] += 1.0;
         }
@@ -71,9 +75,7 @@ impl Group<'_> {
     pub(super) fn arcs(&self, kept: usize) -> Vec<Vec<Arc>> {
         let size = self.line.items.len();
         let costs = shortest_ways(self.line, |setup| setup.cost);
-        // A setup that spans periods may take all its time from earlier ones.
-        let times =
-            if self.line.setups_span { vec![0.0; size * size] } else { shortest_ways(self.line, |setup| setup.time) };
+        let times = shortest_ways(self.line, |setup| setup.time);
         let into = |to: usize| {
             let arc = |from: usize| Arc {
                 from: Some(from),

@@ -9,6 +9,8 @@ mod cuts;
 mod groups;
 mod model;
 mod pdhg;
+mod shares;
+mod spanning;
 mod working_set;
 
 use super::memory_for_relaxator;

@@ -11,9 +11,7 @@
 //! ```
 //!
 //! The left side says that a line which stays in a set for a whole period can lend its idle time to no other set.
-//! Lot sizing is in facility-location form: a *share* is the part of one need that a group makes in one period. A need
-//! has shares only in the periods near it, so the size is linear in the periods. What is made earlier or later pays
-//! for the stock or backlog up to the edge of that reach, and for nothing else.
+//! `shares` adds the lot sizing, and `spanning` the time of setups that span periods.
 //!
 //! The rules that only take plans away, such as limits on lots and stocks, whole units and crews, are left out.
 
@@ -60,20 +58,20 @@ pub(super) struct Layout {
 }
 
 /// One item of one group, while the shares are added.
-struct Maker<'a> {
-    group: &'a Group<'a>,
-    item: usize,
-    sets: Vec<usize>,
+pub(super) struct Maker<'a> {
+    pub(super) group: &'a Group<'a>,
+    pub(super) item: usize,
+    pub(super) sets: Vec<usize>,
     /// By period: the item's `occupied`, less the time of its shares so far.
-    spare_time: Vec<Linear>,
+    pub(super) spare_time: Vec<Linear>,
 }
 
-struct Builder<'a> {
-    plant: &'a Plant,
-    model: Model,
-    layout: Layout,
+pub(super) struct Builder<'a> {
+    pub(super) plant: &'a Plant,
+    pub(super) model: Model,
+    pub(super) layout: Layout,
     /// By product.
-    makers: Vec<Vec<Maker<'a>>>,
+    pub(super) makers: Vec<Vec<Maker<'a>>>,
     options: FlowOptions,
     budget: &'a Budget,
 }
@@ -102,18 +100,13 @@ pub(super) fn build(
     Ok((builder.model, builder.layout))
 }
 
-/// One line's time in a period, overtime included.
-fn time_of(group: &Group, period: usize) -> f64 {
-    group.line.capacity[period] + group.line.overtime_limit[period]
-}
-
 /// The share of a line's time that this much time is.
-fn share_of(time: f64, group: &Group, period: usize) -> f64 {
-    if time > 0.0 { time / time_of(group, period) } else { 0.0 }
+pub(super) fn share_of(time: f64, group: &Group, period: usize) -> f64 {
+    if time > 0.0 { time / group.line.available_time(period) } else { 0.0 }
 }
 
 impl<'a> Builder<'a> {
-    fn column(&mut self, kind: &'static str, upper: f64, cost: f64) -> Col {
+    pub(super) fn column(&mut self, kind: &'static str, upper: f64, cost: f64) -> Col {
         self.model.add_column(Column::continuous(Name::new(kind, &[]), upper).cost(cost))
     }
 
@@ -131,10 +124,14 @@ impl<'a> Builder<'a> {
             openings[..size].iter().copied().sum::<Linear>().equals(group.count),
         );
         let mut spare_times = vec![Vec::new(); size];
+        let mut spanning = self.begin_spanning(group);
         for period in 0..self.plant.periods.len() {
             let closings = self.add_openings(group, &families);
             let walk = self.add_walk(group, arcs, &families, period, [&openings, &closings]);
-            let occupied = self.add_time(group, &families, period, &walk, &closings);
+            let mut occupied = self.add_time(group, &families, period, &walk, &closings);
+            if let Some(spanning) = &mut spanning {
+                self.add_spanning(spanning, group, period, &walk.setup_times, &mut occupied);
+            }
             spare_times.iter_mut().zip(occupied).for_each(|(spare, occupied)| spare.push(occupied.into()));
             self.layout.stops[first_set..].iter_mut().zip(walk.stops).for_each(|(stops, stop)| stops.push(stop));
             openings = closings;
@@ -173,22 +170,24 @@ impl<'a> Builder<'a> {
     ) -> Walk {
         let size = arcs.len();
         let price = |arc: &Arc| arc.setup.cost + group.line.time_cost[period] * arc.setup.time;
+        let longest_fitting =
+            if group.line.setups_span { f64::INFINITY } else { group.line.available_time(period) * (1.0 + CHECK) };
         let mut walk = Walk { stops: Vec::new(), setup_times: Vec::new() };
         let mut exits = vec![Linear::default(); size + 1];
         let mut entries_from_outside = vec![Linear::default(); group.families.len()];
         for (to, arcs) in arcs.iter().enumerate() {
-            let fitting = || arcs.iter().filter(|arc| arc.setup.time <= time_of(group, period) * (1.0 + CHECK));
+            let fitting = || arcs.iter().filter(|arc| arc.setup.time <= longest_fitting);
             // The cheapest and the quickest way in are charged to the entries, which leaves smaller terms on the arcs.
             let cheapest = fitting().map(price).reduce(f64::min).unwrap_or(0.0);
             let quickest = fitting().map(|arc| arc.setup.time).reduce(f64::min).unwrap_or(0.0);
             let entries = self.column("entries", group.count, cheapest);
             let mut arriving = Linear::default();
-            let mut setup_time = Linear::from(entries) * share_of(quickest, group, period);
+            let mut setup_time = Linear::from(entries) * quickest;
             for arc in fitting() {
                 let col = self.column("setup", group.count, price(arc) - cheapest);
                 arriving.push(col, 1.0);
                 exits[arc.from.unwrap_or(size)].push(col, 1.0);
-                setup_time.push(col, share_of(arc.setup.time - quickest, group, period));
+                setup_time.push(col, arc.setup.time - quickest);
                 if arc.from.is_none_or(|from| group.family_of[from] != group.family_of[to]) {
                     entries_from_outside[group.family_of[to]].push(col, 1.0);
                 }
@@ -249,7 +248,9 @@ impl<'a> Builder<'a> {
             }
             occupied.push(col);
         }
-        let time_of_item = |&item: &usize| walk.setup_times[item].clone() + occupied[item];
+        let has_setup_time = !line.setups_span && line.available_time(period) > 0.0;
+        let scale = if has_setup_time { line.available_time(period).recip() } else { 0.0 };
+        let time_of_item = |&item: &usize| walk.setup_times[item].clone() * scale + occupied[item];
         let mut used: Linear =
             group.families.iter().filter(|family| family.len() == 1).flatten().map(time_of_item).sum();
         for (family, &col) in families.iter().zip(&occupied[size..]) {
@@ -261,65 +262,12 @@ impl<'a> Builder<'a> {
             used -= self.column(
                 "overtime",
                 group.count * (1.0 - capacity),
-                line.overtime_cost[period] * time_of(group, period),
+                line.overtime_cost[period] * group.line.available_time(period),
             );
         }
         self.model.add_row(Name::new("capacity", &[]), used.at_most(group.count * capacity));
         occupied.truncate(size);
         occupied
-    }
-
-    fn add_product(&mut self, id: ProductId, needs: &Needs, reach: usize) {
-        let product = &self.plant.products[id];
-        let restated = needs.with_safety_stock(product);
-        let (product, needs) = restated.as_ref().map_or((product, needs), |(product, needs)| (product, needs));
-        let periods = self.plant.periods.len();
-        let mut makers = std::mem::take(&mut self.makers[id]);
-        self.model.offset += needs
-            .resting_stock
-            .iter()
-            .zip(&product.holding_cost)
-            .map(|(stock, cost)| stock.max(0.0) * cost)
-            .sum::<f64>();
-        let least_unit_cost =
-            makers.iter().map(|maker| maker.group.line.items[maker.item].unit_cost).reduce(f64::min).unwrap_or(0.0);
-        for (due, &size) in needs.due.iter().enumerate().filter(|(_, size)| **size > 0.0) {
-            let first_period = due.saturating_sub(reach.min(needs.shelf_life));
-            let held_from = |period: usize| product.holding_cost[period..due].iter().sum::<f64>();
-            // The price of a unit's stock or backlog, by the period in which it is made, up to the first out of reach.
-            let mut prices: Vec<f64> = (first_period..=due).map(held_from).collect();
-            let backlog = (due..periods).take(reach / 2 + 1).map_while(|period| product.backlog_price(period));
-            backlog.for_each(|price| prices.push(price + prices[prices.len() - 1]));
-            let mut all = Linear::default();
-            let last_period = first_period + prices.len() - 1;
-            if last_period == periods || last_period > due + reach / 2 {
-                all += self.column("share_later", 1.0, size * prices.pop().unwrap_or(0.0));
-            }
-            if let Some(price) = product.lost_sale_price(due) {
-                all += self.column("share_lost", 1.0, size * price);
-            }
-            if first_period > 0 && reach < needs.shelf_life {
-                all += self.column("share_earlier", 1.0, size * (held_from(first_period - 1) + least_unit_cost));
-            }
-            for maker in &mut makers {
-                let item = &maker.group.line.items[maker.item];
-                let mut cols = Vec::new();
-                for (period, price) in (first_period..).zip(&prices) {
-                    let unit_cost = item.unit_cost + maker.group.line.time_cost[period] * item.unit_time;
-                    let has_time = item.unit_time == 0.0 || time_of(maker.group, period) > 0.0;
-                    let col = has_time.then(|| self.column("share", 1.0, size * (price + unit_cost)));
-                    maker.spare_time[period] -=
-                        Linear::from(col) * share_of(size * item.unit_time, maker.group, period);
-                    all += col;
-                    cols.push(col);
-                }
-                self.layout.shares.push(Shares { sets: maker.sets.clone(), first_period, cols });
-            }
-            self.model.add_row(Name::new("need", &[]), all.equals(1.0));
-        }
-        for spare_time in makers.into_iter().flat_map(|maker| maker.spare_time) {
-            self.model.add_row(Name::new("item_time", &[]), spare_time.at_least(0.0));
-        }
     }
 }
 
