@@ -18,13 +18,14 @@ use crate::tree::{Ending, Formulation, Options, Plugins, Search, Statistics};
 const MAX_IDLE_LOADS: usize = 100_000;
 
 /// The parts of the model that are only on or off, and what each does.
-const SWITCHES: [(&str, &str); 6] = [
+const SWITCHES: [(&str, &str); 7] = [
     ("shares", "model lot sizing in facility-location form"),
     ("dominance", "let only those products recur that can be shortcuts"),
     ("totals", "branch on how many visits a period has, and on how many lines make a product"),
     ("floor", "start from the Wagner-Whitin bound of each product on its own"),
     ("families", "in family-flow, find the product families from the setups and cut on them"),
     ("identical-lines", "in family-flow, treat identical lines as one flow"),
+    ("build-up", "in family-flow, charge the time that it takes to build up stock before a line leaves a family"),
 ];
 
 /// The walk model's own plug-ins.
@@ -61,6 +62,7 @@ fn plugins<'a>(solver: &Solver) -> Plugins<'a, Walks> {
         families: controls.is_on("families"),
         identical_lines: controls.is_on("identical-lines"),
         held_lines: controls.is_on("held-line"),
+        build_up: controls.is_on("build-up"),
         memory_limit: settings.memory_limit,
     };
     plugins.add_heuristic(FamilyFlow::new(plant, flow_options));

@@ -23,6 +23,9 @@ const GROWTH: f64 = 2.5;
 /// second. Its last sweeps accept nothing that is dearer.
 const HOTTEST: f64 = 0.22;
 const COLDEST: f64 = 0.03;
+/// Where changeovers between campaigns are hardly dearer than others, heat only merges lots that are hard to part
+/// again. So a lot's setup, with the stock that is worth as much, counts as at most this share of such a changeover.
+const MAJOR_SETUP_SHARE: f64 = 0.6;
 const GREEDY_SWEEPS: u64 = 4;
 /// A move that is too dear by less than this share of a lot's cost gets the borders around it refitted before it is
 /// judged. Without that, most good changes of a campaign look bad.
@@ -52,6 +55,7 @@ pub(super) struct Annealer {
     /// The mean cost of a lot's setup and stock, when the cycle began.
     pub(super) lot_cost: f64,
     temperature: f64,
+    coldest: f64,
     cooling: f64,
     /// The price of a unit of violation.
     penalty: f64,
@@ -73,6 +77,7 @@ impl Annealer {
             sweeps_left: 0,
             lot_cost,
             temperature: 0.0,
+            coldest: 0.0,
             cooling: 1.0,
         }
     }
@@ -90,7 +95,11 @@ impl Annealer {
         }
         let cooling_sweeps = FIRST_CYCLE * GROWTH.powi(self.cycles.min(30));
         self.lot_cost = mean_lot_cost(&self.problem, &self.schedule);
-        self.temperature = HOTTEST * self.lot_cost;
+        let Neighbours { mean_setup_price, major_setup_price, .. } = self.neighbours;
+        let uncounted = (2.0 * mean_setup_price - MAJOR_SETUP_SHARE * major_setup_price).max(0.0);
+        let scale = (self.lot_cost - uncounted).max(MAJOR_SETUP_SHARE / 2.0 * self.lot_cost);
+        self.temperature = HOTTEST * scale;
+        self.coldest = COLDEST * scale;
         self.cooling = (COLDEST / HOTTEST).powf(cooling_sweeps.recip());
         self.sweeps_left = (1.02 * cooling_sweeps) as u64 + GREEDY_SWEEPS;
         self.cycles += 1;
@@ -103,7 +112,7 @@ impl Annealer {
         }
         self.sweeps_left -= 1;
         self.schedule.work += MOVE_WORK + self.neighbours.rebuild(&self.problem, &self.schedule);
-        let is_ending = self.temperature < COLDEST * self.lot_cost;
+        let is_ending = self.temperature < self.coldest;
         for _ in 0..MOVES_A_SWEEP * self.neighbours.lots.len() {
             self.try_move(if is_ending { 0.0 } else { self.temperature }, rng);
         }

@@ -16,6 +16,9 @@ pub(super) struct Neighbours {
     pub(super) lots_a_period: usize,
     /// The mean price of the changeovers within campaigns, or of all where there are no campaigns.
     pub(super) minor_setup_price: f64,
+    /// The same for those between campaigns, and for all. Each is 0 if there are none.
+    pub(super) major_setup_price: f64,
+    pub(super) mean_setup_price: f64,
 }
 
 impl Neighbours {
@@ -57,8 +60,10 @@ impl Neighbours {
             let first = periods.iter().copied().find(|&id| id != NONE).unwrap_or(NONE);
             fill_gaps(periods, first);
         }
-        let (count, total): (f64, f64) = changeovers[usize::from(changeovers[1].0 > 0.0)];
-        self.minor_setup_price = total / count.max(1.0);
+        let [major, minor] = changeovers.map(|(count, total): (f64, f64)| total / count.max(1.0));
+        self.major_setup_price = major;
+        self.mean_setup_price = changeovers.iter().map(|(_, total)| total).sum::<f64>() / self.lots.len().max(1) as f64;
+        self.minor_setup_price = if changeovers[1].0 > 0.0 { minor } else { major };
         self.lots_a_period = self.lots.len().div_ceil(self.by_line.len());
         (20 * self.lots.len() + self.by_line.len() + self.by_product.len()) as u64
     }

@@ -5,8 +5,9 @@
 //! into each family, cuts on them, and treats identical lines as one flow. A first-order method solves it roughly, in
 //! time that is linear in the periods, and every round's duals give a valid bound.
 
-mod cuts;
+mod build_up;
 mod groups;
+mod intervals;
 mod model;
 mod pdhg;
 mod shares;
@@ -66,6 +67,8 @@ pub(crate) struct FlowOptions {
     pub(crate) identical_lines: bool,
     /// Whether a line that stays in a set for a whole period keeps its idle time from other sets.
     pub(crate) held_lines: bool,
+    /// Whether the stock for an absence from a set takes time to build up.
+    pub(crate) build_up: bool,
     /// The search's limit, in bytes.
     pub(crate) memory_limit: usize,
 }
@@ -84,6 +87,7 @@ pub(crate) struct FamilyFlow {
 struct Relaxation {
     program: WorkingSet,
     layout: Layout,
+    cuts_build_up: bool,
     iterations: f64,
     bound: f64,
     /// The rounds in a row after which it seemed to have little to gain.
@@ -153,17 +157,28 @@ impl Relaxation {
         }
         let groups = groups::groups(plant, options);
         let (model, layout) = model::build(plant, &walks.needs, &groups, options, budget).ok()?;
-        let prices = layout.stops.iter().flatten().map(|stop| model.columns[stop.entries].cost);
+        let prices = layout.sets.iter().flat_map(|set| &set.stops).map(|stop| model.columns[stop.entries].cost);
         let (count, total) =
             prices.filter(|&price| price > 0.0).fold((0.0, 0.0), |(count, total), price| (count + 1.0, total + price));
         let program = WorkingSet::new(model, if count > 0.0 { total / count } else { 1.0 });
-        Some(Box::new(Self { program, layout, iterations: FIRST_ITERATIONS, bound: 0.0, settled_rounds: 0 }))
+        Some(Box::new(Self {
+            program,
+            layout,
+            cuts_build_up: options.build_up,
+            iterations: FIRST_ITERATIONS,
+            bound: 0.0,
+            settled_rounds: 0,
+        }))
     }
 
     fn round(&mut self, must_stop: &dyn Fn() -> bool) {
         let bound = self.program.round(self.iterations as usize, must_stop);
         self.bound = self.bound.max(bound * (1.0 - TOLERANCE));
         self.iterations = (self.iterations * ITERATION_GROWTH).min(MAX_ITERATIONS);
-        self.program.add_cuts(cuts::separate(&self.layout, &self.program.values));
+        let mut cuts = intervals::separate(&self.layout, &self.program.values);
+        if self.cuts_build_up {
+            cuts.extend(build_up::separate(&self.layout, &self.program.values, &mut self.program.work));
+        }
+        self.program.add_cuts(cuts);
     }
 }

@@ -32,11 +32,27 @@ const MIN_ARCS: usize = 4;
 const MIN_REACH: usize = 8;
 const MAX_REACH: usize = 60;
 
-/// The columns of one set in one period.
+/// One set in one period.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Stop {
     pub(super) opening: Col,
     pub(super) entries: Col,
+    pub(super) occupied: Col,
+    /// One line's time with its overtime, which is 1 in `occupied`, and without.
+    pub(super) time: f64,
+    pub(super) capacity: f64,
+    /// The least time of an entry that `occupied` includes.
+    pub(super) entry_time: f64,
+}
+
+/// One item or family of one group. The lists are by period.
+#[derive(Clone, Debug)]
+pub(super) struct Set {
+    pub(super) stops: Vec<Stop>,
+    /// The positions among the shares of its needs that are due.
+    pub(super) needs: Vec<Vec<usize>>,
+    /// The most time that one line has in a period.
+    pub(super) typical_time: f64,
 }
 
 /// The shares of one need that one group of lines makes.
@@ -44,17 +60,28 @@ pub(super) struct Stop {
 pub(super) struct Shares {
     /// The sets that hold the product: its item, and its family unless that is the item alone.
     pub(super) sets: Vec<usize>,
+    pub(super) due: usize,
+    /// What the whole need takes of one line.
+    pub(super) time: f64,
     pub(super) first_period: usize,
     /// From the first period on. There is none where the lines have no time.
     pub(super) cols: Vec<Option<Col>>,
 }
 
+impl Shares {
+    pub(super) fn col(&self, period: usize) -> Option<Col> {
+        *self.cols.get(period.checked_sub(self.first_period)?)?
+    }
+}
+
 /// What the cuts need to know of the model.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Layout {
-    /// By set and period. The sets of all groups are numbered together.
-    pub(super) stops: Vec<Vec<Stop>>,
+    /// Those of all groups.
+    pub(super) sets: Vec<Set>,
     pub(super) shares: Vec<Shares>,
+    /// The most periods before a need that have shares of it.
+    pub(super) reach: usize,
 }
 
 /// One item of one group, while the shares are added.
@@ -93,8 +120,9 @@ pub(super) fn build(
     let count =
         |(needs, makers): (&Needs, &Vec<Maker>)| makers.len() * needs.due.iter().filter(|&&due| due > 0.0).count();
     let reach = MAX_SHARES / needs.iter().zip(&builder.makers).map(count).sum::<usize>().max(1);
+    builder.layout.reach = reach.clamp(MIN_REACH, MAX_REACH);
     for id in ProductId::all(needs.len()) {
-        builder.add_product(id, &needs[id], reach.clamp(MIN_REACH, MAX_REACH));
+        builder.add_product(id, &needs[id]);
         budget.check(&builder.model)?;
     }
     Ok((builder.model, builder.layout))
@@ -112,9 +140,12 @@ impl<'a> Builder<'a> {
 
     fn add_group(&mut self, group: &'a Group<'a>, arcs: &[Vec<Arc>]) -> Result<(), Stopped> {
         let size = group.line.items.len();
-        let first_set = self.layout.stops.len();
+        let first_set = self.layout.sets.len();
         let families: Vec<&Vec<usize>> = group.families.iter().filter(|family| family.len() > 1).collect();
-        self.layout.stops.resize(first_set + size + families.len(), Vec::new());
+        let periods = self.plant.periods.len();
+        let typical_time = (0..periods).map(|period| group.line.available_time(period)).fold(0.0, f64::max);
+        let set = Set { stops: Vec::new(), needs: vec![Vec::new(); periods], typical_time };
+        self.layout.sets.resize(first_set + size + families.len(), set);
         let mut openings = self.add_openings(group, &families);
         for (opening, &fixed) in openings.iter().zip(&group.initial_setups) {
             self.model.columns[*opening].lower = fixed;
@@ -125,15 +156,16 @@ impl<'a> Builder<'a> {
         );
         let mut spare_times = vec![Vec::new(); size];
         let mut spanning = self.begin_spanning(group);
-        for period in 0..self.plant.periods.len() {
+        for period in 0..periods {
             let closings = self.add_openings(group, &families);
             let walk = self.add_walk(group, arcs, &families, period, [&openings, &closings]);
-            let mut occupied = self.add_time(group, &families, period, &walk, &closings);
+            let stops = self.add_time(group, &families, period, &walk, [&openings, &closings]);
+            let mut occupied: Vec<Col> = stops[..size].iter().map(|stop| stop.occupied).collect();
             if let Some(spanning) = &mut spanning {
                 self.add_spanning(spanning, group, period, &walk.setup_times, &mut occupied);
             }
             spare_times.iter_mut().zip(occupied).for_each(|(spare, occupied)| spare.push(occupied.into()));
-            self.layout.stops[first_set..].iter_mut().zip(walk.stops).for_each(|(stops, stop)| stops.push(stop));
+            self.layout.sets[first_set..].iter_mut().zip(stops).for_each(|(set, stop)| set.stops.push(stop));
             openings = closings;
             self.budget.check(&self.model)?;
         }
@@ -172,9 +204,10 @@ impl<'a> Builder<'a> {
         let price = |arc: &Arc| arc.setup.cost + group.line.time_cost[period] * arc.setup.time;
         let longest_fitting =
             if group.line.setups_span { f64::INFINITY } else { group.line.available_time(period) * (1.0 + CHECK) };
-        let mut walk = Walk { stops: Vec::new(), setup_times: Vec::new() };
+        let mut walk = Walk::default();
         let mut exits = vec![Linear::default(); size + 1];
         let mut entries_from_outside = vec![Linear::default(); group.families.len()];
+        let mut quickest_from_outside = vec![f64::INFINITY; group.families.len()];
         for (to, arcs) in arcs.iter().enumerate() {
             let fitting = || arcs.iter().filter(|arc| arc.setup.time <= longest_fitting);
             // The cheapest and the quickest way in are charged to the entries, which leaves smaller terms on the arcs.
@@ -189,11 +222,13 @@ impl<'a> Builder<'a> {
                 exits[arc.from.unwrap_or(size)].push(col, 1.0);
                 setup_time.push(col, arc.setup.time - quickest);
                 if arc.from.is_none_or(|from| group.family_of[from] != group.family_of[to]) {
-                    entries_from_outside[group.family_of[to]].push(col, 1.0);
+                    let family = group.family_of[to];
+                    entries_from_outside[family].push(col, 1.0);
+                    quickest_from_outside[family] = quickest_from_outside[family].min(arc.setup.time);
                 }
             }
             self.model.add_row(Name::new("arrive", &[]), arriving.equals(entries));
-            walk.stops.push(Stop { opening: openings[to], entries });
+            walk.entries.push(entries);
             walk.setup_times.push(setup_time);
         }
         if let Some(from_hub) = exits.pop().filter(|from_hub| !from_hub.terms.is_empty()) {
@@ -201,49 +236,53 @@ impl<'a> Builder<'a> {
             exits.iter_mut().zip(&to_hub).for_each(|(exits, &col)| exits.push(col, 1.0));
             self.model.add_row(Name::new("hub", &[]), to_hub.into_iter().sum::<Linear>().equals(from_hub));
         }
-        for ((exits, stop), &closing) in exits.into_iter().zip(&walk.stops).zip(closings) {
+        for (item, exits) in exits.into_iter().enumerate() {
+            let entries = walk.entries[item];
+            let closing = closings[item];
             self.model
-                .add_row(Name::new("leave", &[]), (exits + closing).equals(Linear::from(stop.opening) + stop.entries));
+                .add_row(Name::new("leave", &[]), (exits + closing).equals(Linear::from(openings[item]) + entries));
             if group.line.max_lots[period] < 2.0 {
-                self.model.add_row(Name::new("only_lot_closes", &[]), Linear::from(stop.entries).at_most(closing));
+                self.model.add_row(Name::new("only_lot_closes", &[]), Linear::from(entries).at_most(closing));
             }
         }
         if group.line.max_lots[period] < size as f64 {
-            let lots: Linear = walk.stops.iter().map(|stop| stop.entries).sum();
+            let lots: Linear = walk.entries.iter().copied().sum();
             self.model.add_row(Name::new("max_lots", &[]), lots.at_most(group.count * group.line.max_lots[period]));
         }
-        for (family, &opening) in families.iter().zip(&openings[size..]) {
+        for family in families {
             let entries = self.column("entries", group.count * family.len() as f64, 0.0);
             let arriving = std::mem::take(&mut entries_from_outside[group.family_of[family[0]]]);
             self.model.add_row(Name::new("family_entries", &[]), arriving.equals(entries));
-            walk.stops.push(Stop { opening, entries });
+            walk.entries.push(entries);
+            let quickest = quickest_from_outside[group.family_of[family[0]]];
+            walk.family_entry_times.push(if quickest.is_finite() { quickest } else { 0.0 });
         }
         walk
     }
 
-    /// Returns the time that each item's production may occupy.
+    /// Returns the stops of the items, and then of the families.
     fn add_time(
         &mut self,
         group: &Group,
         families: &[&Vec<usize>],
         period: usize,
         walk: &Walk,
-        closings: &[Col],
-    ) -> Vec<Col> {
+        [openings, closings]: [&[Col]; 2],
+    ) -> Vec<Stop> {
         let line = group.line;
         let size = line.items.len();
         let capacity = share_of(line.capacity[period], group, period);
         let mut occupied = Vec::new();
-        for (stop, &closing) in walk.stops.iter().zip(closings) {
+        for ((&opening, &entries), &closing) in openings.iter().zip(&walk.entries).zip(closings) {
             let col = self.column("occupied", group.count, 0.0);
             self.model.add_row(
                 Name::new("occupies_visited", &[]),
-                Linear::from(col).at_most(Linear::from(stop.opening) + stop.entries),
+                Linear::from(col).at_most(Linear::from(opening) + entries),
             );
             if self.options.held_lines {
                 self.model.add_row(
                     Name::new("holds_line", &[]),
-                    Linear::from(col).at_least((Linear::from(closing) - stop.entries) * capacity),
+                    Linear::from(col).at_least((Linear::from(closing) - entries) * capacity),
                 );
             }
             occupied.push(col);
@@ -266,15 +305,25 @@ impl<'a> Builder<'a> {
             );
         }
         self.model.add_row(Name::new("capacity", &[]), used.at_most(group.count * capacity));
-        occupied.truncate(size);
-        occupied
+        let stop = |set: usize| Stop {
+            opening: openings[set],
+            entries: walk.entries[set],
+            occupied: occupied[set],
+            time: line.available_time(period),
+            capacity: line.capacity[period],
+            entry_time: if set >= size && has_setup_time { walk.family_entry_times[set - size] } else { 0.0 },
+        };
+        (0..occupied.len()).map(stop).collect()
     }
 }
 
 /// One group in one period.
+#[derive(Default)]
 struct Walk {
-    /// The items, and then the families of more than one.
-    stops: Vec<Stop>,
+    /// Into the items, and then into the families of more than one.
+    entries: Vec<Col>,
+    /// By family of more than one, the quickest way in from outside.
+    family_entry_times: Vec<f64>,
     /// By item, the time of the changeovers to it.
     setup_times: Vec<Linear>,
 }

@@ -36,7 +36,8 @@ fn split_by_orders(with_safety_stock: &Needs, orders: &Needs) -> Vec<Need> {
 }
 
 impl Builder<'_> {
-    pub(super) fn add_product(&mut self, id: ProductId, needs: &Needs, reach: usize) {
+    pub(super) fn add_product(&mut self, id: ProductId, needs: &Needs) {
+        let reach = self.layout.reach;
         let product = &self.plant.products[id];
         let restated = needs.with_safety_stock(product);
         let list = match &restated {
@@ -58,7 +59,7 @@ impl Builder<'_> {
                 false => aimed_at.backlog_price(period),
             };
             let backlog = (need.due..needs.due.len()).take(reach / 2 + 1).map_while(late_price);
-            self.add_need(product, need, reach, needs.shelf_life, backlog, &mut makers);
+            self.add_need(product, need, needs.shelf_life, backlog, &mut makers);
         }
         for spare_time in makers.into_iter().flat_map(|maker| maker.spare_time) {
             self.model.add_row(Name::new("item_time", &[]), spare_time.at_least(0.0));
@@ -71,11 +72,11 @@ impl Builder<'_> {
         &mut self,
         product: &Product,
         Need { size, due, .. }: Need,
-        reach: usize,
         shelf_life: usize,
         backlog: impl Iterator<Item = f64>,
         makers: &mut [Maker],
     ) {
+        let reach = self.layout.reach;
         let first_period = due.saturating_sub(reach.min(shelf_life));
         let held_from = |period: usize| product.holding_cost[period..due].iter().sum::<f64>();
         // The price of a unit's stock or backlog, by the period in which it is made, up to the first out of reach.
@@ -106,7 +107,9 @@ impl Builder<'_> {
                 all += col;
                 cols.push(col);
             }
-            self.layout.shares.push(Shares { sets: maker.sets.clone(), first_period, cols });
+            maker.sets.iter().for_each(|&set| self.layout.sets[set].needs[due].push(self.layout.shares.len()));
+            let time = size * item.unit_time;
+            self.layout.shares.push(Shares { sets: maker.sets.clone(), due, time, first_period, cols });
         }
         self.model.add_row(Name::new("need", &[]), all.equals(1.0));
     }

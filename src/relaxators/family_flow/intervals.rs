@@ -21,7 +21,7 @@ pub(super) fn separate(layout: &Layout, values: &[f64]) -> Vec<Constraint> {
     let mut cuts = Vec::new();
     for shares in &layout.shares {
         for &set in &shares.sets {
-            separate_need(shares, &layout.stops[set][shares.first_period..], values, &mut cuts);
+            separate_need(shares, &layout.sets[set].stops[shares.first_period..], values, &mut cuts);
         }
     }
     cuts
