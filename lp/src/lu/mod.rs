@@ -10,6 +10,7 @@ mod markowitz;
 #[cfg(test)]
 mod tests;
 mod triangle;
+mod value;
 
 pub(crate) use markowitz::Markowitz;
 
@@ -17,11 +18,10 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::sparse::{Entry, Packed};
 use triangle::{TINY, Triangle, Vector};
+use value::{Pair, Value};
 
 /// The most updates between two factorisations. Errors grow with each, however dear factoring afresh may be.
 const MAX_UPDATES: usize = 300;
-/// A right-hand side with more than one entry for this many slots is dense from the start.
-const DENSE: usize = 12;
 
 /// What an ftran is for.
 #[derive(Clone, Copy, PartialEq)]
@@ -93,7 +93,8 @@ impl Clone for Factors {
 /// The workspace of the solves.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Sweep {
-    vector: Vector,
+    vector: Vector<f64>,
+    pairs: Vector<Pair>,
     spike: Vec<Entry>,
     eta: Vec<Entry>,
     pub(crate) work: u64,
@@ -101,23 +102,8 @@ pub(crate) struct Sweep {
 
 impl Sweep {
     pub(crate) fn fit(&mut self, size: usize) {
-        self.vector.values.resize((size + MAX_UPDATES + 1).next_power_of_two(), 0.0);
-        self.vector.live.reset(size + MAX_UPDATES + 1);
-    }
-
-    fn load(&mut self, rhs: &[Entry], slots: &[u32]) {
-        let vector = &mut self.vector;
-        vector.dense = rhs.len() * DENSE > slots.len();
-        rhs.iter().for_each(|entry| vector.values[slots[entry.index()] as usize] = entry.value);
-        if !vector.dense {
-            rhs.iter().for_each(|entry| vector.live.insert(slots[entry.index()] as usize));
-        }
-        vector.work = 30 + rhs.len() as u64;
-    }
-
-    fn finish(&mut self) {
-        self.vector.live.words.fill(0);
-        self.work += self.vector.work;
+        self.vector.fit(size + MAX_UPDATES + 1);
+        self.pairs.fit(size + MAX_UPDATES + 1);
     }
 }
 
@@ -143,8 +129,38 @@ impl Factors {
 
     /// Solves `B x = rhs`, from a vector by rows to one by positions in the basis.
     pub(crate) fn ftran(&self, sweep: &mut Sweep, purpose: Purpose, rhs: &[Entry], result: &mut Vec<Entry>) {
-        sweep.load(rhs, &self.slot_of_row);
         let vector = &mut sweep.vector;
+        vector.load(rhs, &self.slot_of_row, |own, value| *own = value);
+        self.solve_forward(vector, Some(&mut sweep.spike).filter(|_| purpose == Purpose::Pivot), result, |_, _| {});
+        sweep.work += vector.finish();
+    }
+
+    /// The ftran of the entering `column`, and at the same time that of `other`. The second solution goes into
+    /// `beside`, by positions, and is complete only where the first has entries.
+    pub(crate) fn ftran_pair(
+        &self,
+        sweep: &mut Sweep,
+        [column, other]: [&[Entry]; 2],
+        result: &mut Vec<Entry>,
+        beside: &mut [f64],
+    ) {
+        let pairs = &mut sweep.pairs;
+        pairs.load(other, &self.slot_of_row, |own, value| own.0[1] = value);
+        pairs.load(column, &self.slot_of_row, |own, value| own.0[0] = value);
+        // A position's retired slots come before its present one, which overwrites their zeros.
+        self.solve_forward(pairs, Some(&mut sweep.spike), result, |position, value| beside[position] = value.0[1]);
+        sweep.work += pairs.finish() * 5 / 4;
+    }
+
+    /// Lists the first solution in `result`, and passes every value that is reached to `read`, with its position.
+    #[inline(always)]
+    fn solve_forward<V: Value>(
+        &self,
+        vector: &mut Vector<V>,
+        spike: Option<&mut Vec<Entry>>,
+        result: &mut Vec<Entry>,
+        mut read: impl FnMut(usize, V),
+    ) {
         let slots = self.size + self.updates();
         self.lower.solve::<true>(vector);
         for (update, &retired) in self.retired.iter().enumerate() {
@@ -152,12 +168,12 @@ impl Factors {
             vector.set(self.size + update, value);
         }
         vector.work += (self.etas.entries.len() / 2 + 5 * self.updates()) as u64;
-        if purpose == Purpose::Pivot {
-            vector.gather(slots, &mut sweep.spike, |slot, value| Entry::new(slot, *value));
+        if let Some(spike) = spike {
+            vector.gather(slots, spike, |slot, value| Entry::new(slot, value.first()));
         }
         for update in (0..self.updates()).rev() {
             let value = vector.values[self.size + update] * self.inverse_pivot[self.size + update];
-            if value.abs() > TINY {
+            if value.magnitude() > TINY {
                 vector.subtract(self.spikes.get(update), value);
             }
         }
@@ -165,15 +181,16 @@ impl Factors {
         let positions = &self.position_of_slot[..slots];
         let inverses = &self.inverse_pivot[..slots];
         vector.gather(slots, result, |slot, value| {
-            Entry::new(positions[slot] as usize, std::mem::take(value) * inverses[slot])
+            let value = std::mem::take(value) * inverses[slot];
+            read(positions[slot] as usize, value);
+            Entry::new(positions[slot] as usize, value.first())
         });
-        sweep.finish();
     }
 
     /// Solves `Bᵀ y = rhs`, from a vector by positions in the basis to one by rows.
     pub(crate) fn btran(&self, sweep: &mut Sweep, rhs: &[Entry], result: &mut Vec<Entry>) {
-        sweep.load(rhs, &self.slot_of_position);
         let vector = &mut sweep.vector;
+        vector.load(rhs, &self.slot_of_position, |own, value| *own = value);
         self.upper_rows.solve::<true>(vector);
         let inverses = &self.inverse_pivot[..];
         let divided = |slot: usize, value: &mut f64| {
@@ -204,7 +221,7 @@ impl Factors {
         self.lower_rows.solve::<false>(vector);
         let rows = &self.row_of_slot[..];
         vector.gather(self.size, result, |slot, value| Entry::new(rows[slot] as usize, std::mem::take(value)));
-        sweep.finish();
+        sweep.work += vector.finish();
     }
 
     /// Replaces the column at `position`, after the last btran and the last ftran for a [`Purpose::Pivot`] have given

@@ -61,6 +61,13 @@ fn both_solves_agree_with_a_dense_lu_through_many_updates() {
             factors.btran(&mut sweep, &unit, &mut row);
             let expected_row = matrix.transpose().lu().solve(&dense(size, &unit)).unwrap();
             assert!((dense(size, &row) - &expected_row).amax() < 1e-8 * (1.0 + expected_row.amax()), "seed {seed}");
+            let mut beside = vec![0.0; size];
+            factors.ftran_pair(&mut sweep, [columns.get(entering), &row], &mut column, &mut beside);
+            assert!((dense(size, &column) - &expected).amax() < 1e-8 * (1.0 + expected.amax()), "seed {seed}");
+            let expected_beside = matrix.lu().solve(&expected_row).unwrap();
+            for at in column.iter().map(|entry| entry.index()) {
+                assert!((beside[at] - expected_beside[at]).abs() < 1e-8 * (1.0 + expected_beside.amax()), "seed {seed}");
+            }
             factors.update(&sweep, position, expected[position]);
             basic[position] = entering as u32;
         }

@@ -5,6 +5,7 @@
 //! mispredicted branches, so once the vector fills in, the rest of the factor is run as one stream of multiply-adds
 //! with no branch at all.
 
+use super::value::Value;
 use crate::sparse::{Bits, Entry, Packed, clone_in_place};
 
 /// Smaller values are rounding noise.
@@ -13,28 +14,55 @@ pub(super) const TINY: f64 = 1e-14;
 const VISIT_COST: usize = 64;
 /// If the vectors are longer than this on average, a dense solve skips those of zero values instead of streaming all.
 const LONG: usize = 10;
+/// A right-hand side with more than one entry for this many slots is dense from the start.
+const DENSE: usize = 12;
 
 /// The vector being solved for, by slots. It is zero between solves.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Vector {
+pub(super) struct Vector<V> {
     /// As long as a power of two, so that masking an index proves it in range.
-    pub(super) values: Vec<f64>,
+    pub(super) values: Vec<V>,
     /// The slots that may be nonzero. Not kept up once the vector is dense.
     pub(super) live: Bits,
     pub(super) dense: bool,
     pub(super) work: u64,
 }
 
-impl Vector {
+impl<V: Value> Vector<V> {
+    pub(super) fn fit(&mut self, slots: usize) {
+        self.values.resize(slots.next_power_of_two(), V::default());
+        self.live.reset(slots);
+    }
+
+    /// Adds a right-hand side, whose entries `slots` places and `put` writes.
     #[inline(always)]
-    pub(super) fn subtract(&mut self, vector: &[Entry], factor: f64) {
+    pub(super) fn load(&mut self, rhs: &[Entry], slots: &[u32], put: impl Fn(&mut V, f64)) {
+        self.dense |= rhs.len() * DENSE > slots.len();
+        rhs.iter().for_each(|entry| put(&mut self.values[slots[entry.index()] as usize], entry.value));
+        if !self.dense {
+            rhs.iter().for_each(|entry| self.live.insert(slots[entry.index()] as usize));
+        }
+        self.work += 30 + rhs.len() as u64;
+    }
+
+    /// Ends a solve whose values have all been taken, and returns its work.
+    pub(super) fn finish(&mut self) -> u64 {
+        self.live.words.fill(0);
+        self.dense = false;
+        std::mem::take(&mut self.work)
+    }
+
+    #[inline(always)]
+    pub(super) fn subtract(&mut self, vector: &[Entry], factor: V) {
         let mask = self.values.len() - 1;
         let values = &mut self.values[..=mask];
         if self.dense {
-            vector.iter().for_each(|entry| values[entry.index() & mask] -= factor * entry.value);
+            for entry in vector {
+ values[entry.index() & mask] = values[entry.index() & mask] - factor * entry.value;
+}
         } else {
             for entry in vector {
-                values[entry.index() & mask] -= factor * entry.value;
+                values[entry.index() & mask] = values[entry.index() & mask] - factor * entry.value;
                 self.live.insert(entry.index());
             }
         }
@@ -42,34 +70,34 @@ impl Vector {
     }
 
     #[inline(always)]
-    pub(super) fn set(&mut self, slot: usize, value: f64) {
+    pub(super) fn set(&mut self, slot: usize, value: V) {
         self.values[slot] = value;
-        self.live.set(slot, value != 0.0);
+        self.live.set(slot, value.magnitude() != 0.0);
     }
 
     /// With two running sums, as one would wait for each addition.
     #[inline(always)]
-    pub(super) fn dot(&self, vector: &[Entry]) -> f64 {
+    pub(super) fn dot(&self, vector: &[Entry]) -> V {
         let mask = self.values.len() - 1;
         let values = &self.values[..=mask];
         let (pairs, rest) = vector.as_chunks::<2>();
-        let mut even = rest.first().map_or(0.0, |e| e.value * values[e.index() & mask]);
-        let mut odd = 0.0;
+        let mut even = rest.first().map_or(V::default(), |e| values[e.index() & mask] * e.value);
+        let mut odd = V::default();
         for [first, second] in pairs {
-            even += first.value * values[first.index() & mask];
-            odd += second.value * values[second.index() & mask];
+            even = even + values[first.index() & mask] * first.value;
+            odd = odd + values[second.index() & mask] * second.value;
         }
         even + odd
     }
 
     /// Lists what `read` makes of each slot below `end`, leaving out the noise.
     #[inline(always)]
-    pub(super) fn gather(&mut self, end: usize, list: &mut Vec<Entry>, mut read: impl FnMut(usize, &mut f64) -> Entry) {
+    pub(super) fn gather(&mut self, end: usize, list: &mut Vec<Entry>, mut read: impl FnMut(usize, &mut V) -> Entry) {
         let most = if self.dense { end } else { self.live.words.iter().map(|word| word.count_ones() as usize).sum() };
         list.resize(most, Entry::default());
         let slots = &mut list[..];
         let mut length = 0;
-        let mut keep = |slot: usize, value: &mut f64| {
+        let mut keep = |slot: usize, value: &mut V| {
             let entry = read(slot, value);
             slots[length] = entry;
             length += usize::from(entry.value.abs() > TINY);
@@ -136,7 +164,7 @@ impl Triangle {
 
     /// Solves with the slots in rising order, or in falling order.
     #[inline(never)]
-    pub(super) fn solve<const RISING: bool>(&self, vector: &mut Vector) {
+    pub(super) fn solve<const RISING: bool>(&self, vector: &mut Vector<impl Value>) {
         let slots = self.vectors.len();
         let rest = match vector.dense {
             true => 0..slots,
@@ -149,7 +177,7 @@ impl Triangle {
         vector.dense = true;
         if self.vectors.entries.len() > LONG * slots {
             let pass_on = |slot: usize| {
-                if vector.values[slot].abs() > TINY {
+                if vector.values[slot].magnitude() > TINY {
                     vector.subtract(self.vectors.get(slot), vector.values[slot]);
                 }
             };
@@ -161,14 +189,14 @@ impl Triangle {
         let steps = self.vectors.entries[range.clone()].iter().zip(&self.sources[range]);
         let values = &mut vector.values[..=mask];
         let step = |(entry, &source): (&Entry, &u32)| {
-            values[entry.index() & mask] -= entry.value * values[source as usize & mask]
+            values[entry.index() & mask] = values[entry.index() & mask] - values[source as usize & mask] * entry.value
         };
         if RISING { steps.for_each(step) } else { steps.rev().for_each(step) }
     }
 
     /// The hyper-sparse part. Returns the slot to go on from if it gave up.
     #[inline(always)]
-    fn visit<const RISING: bool>(&self, vector: &mut Vector) -> Option<usize> {
+    fn visit<const RISING: bool>(&self, vector: &mut Vector<impl Value>) -> Option<usize> {
         let blocks = self.active.words.len();
         let slots = self.vectors.len();
         let mut visits = 4 + (self.vectors.entries.len().min(LONG * slots) + slots) / VISIT_COST;
@@ -184,7 +212,7 @@ impl Triangle {
                 }
                 ahead ^= 1 << bit;
                 visits -= 1;
-                if vector.values[slot].abs() > TINY {
+                if vector.values[slot].magnitude() > TINY {
                     vector.subtract(self.vectors.get(slot), vector.values[slot]);
                 }
             }

@@ -4,7 +4,6 @@ use super::driver::Budget;
 use super::ratio_test::Choice;
 use super::sifting::Sift;
 use super::{Simplex, Status};
-use crate::lu::Purpose;
 use crate::tolerance::{
     DEGENERATE_STEP, HARMLESS_VIOLATION, LEAST_PIVOT, LEAST_PIVOT_UPDATED, PIVOT_AGREEMENT, PRIMAL_TOLERANCE, ROUNDING,
 };
@@ -144,7 +143,7 @@ impl Simplex {
             self.state.violated.set(position, false);
             return Iteration::Pivoted { progress: true };
         };
-        self.solve_column(entering);
+        self.solve_column_and_edge(entering);
         let pivot = self.scratch.pivot_column.iter().find(|e| e.index() == position).map_or(0.0, |e| e.value);
         let disagreement = (pivot - row_pivot).abs() / row_pivot.abs();
         if disagreement > PIVOT_AGREEMENT && !fresh {
@@ -200,22 +199,17 @@ impl Simplex {
     /// Forrest and Goldfarb's recurrence for the norms of the rows of the next inverse basis.
     fn update_weights(&mut self, position: usize, pivot: f64) {
         let state = &mut self.state;
-        let scratch = &mut self.scratch;
+        let scratch = &self.scratch;
         let own = state.weight[position] / (pivot * pivot);
-        if scratch.pivot_column.len() > 1 {
-            state.factors.ftran(&mut self.sweep, Purpose::Other, &scratch.inverse_row, &mut scratch.solved);
-            let dense = &mut scratch.dense[..];
-            let weights = &mut state.weight[..dense.len()];
-            scratch.solved.iter().for_each(|e| dense[e.index()] = e.value);
-            let cross = -2.0 / pivot;
-            for entry in &scratch.pivot_column {
-                let weight = &mut weights[entry.index()];
-                let updated = *weight + entry.value * (entry.value * own + cross * dense[entry.index()]);
-                *weight = if updated > LEAST_WEIGHT { updated } else { LEAST_WEIGHT };
-            }
-            scratch.solved.iter().for_each(|e| dense[e.index()] = 0.0);
-            self.sweep.work += (scratch.solved.len() + scratch.pivot_column.len()) as u64;
+        let products = &scratch.edge_products[..];
+        let weights = &mut state.weight[..products.len()];
+        let cross = -2.0 / pivot;
+        for entry in &scratch.pivot_column {
+            let weight = &mut weights[entry.index()];
+            let updated = *weight + entry.value * (entry.value * own + cross * products[entry.index()]);
+            *weight = if updated > LEAST_WEIGHT { updated } else { LEAST_WEIGHT };
         }
+        self.sweep.work += scratch.pivot_column.len() as u64;
         state.weight[position] = own.max(LEAST_WEIGHT);
     }
 

@@ -189,7 +189,7 @@ impl Simplex {
         self.sweep.fit(rows);
         self.scratch.by_column.reset(self.columns);
         self.scratch.moved.reset(rows);
-        self.scratch.dense.resize(rows, 0.0);
+        self.scratch.edge_products.resize(rows, 0.0);
         self.shape += 1;
         self.sweep.work += 6 * self.matrix.rows.entries.len() as u64;
     }

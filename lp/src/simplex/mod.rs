@@ -100,8 +100,8 @@ struct Scratch {
     by_column: Accumulator,
     /// What moved nonbasic variables have added to `A x + s` since the basic values were right.
     moved: Accumulator,
-    /// Zero between uses.
-    dense: Vec<f64>,
+    /// By positions, where the entering column has entries: that row of the inverse basis times the leaving one.
+    edge_products: Vec<f64>,
     reduced_costs: Vec<f64>,
     devex: Vec<f64>,
     movable: Vec<u32>,

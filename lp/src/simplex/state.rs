@@ -1,6 +1,6 @@
 //! The basic solution, and how it is computed afresh and moved by a pivot.
 
-use super::Simplex;
+use super::{Scratch, Simplex};
 use crate::lu::{Factors, Purpose};
 use crate::sparse::{Bits, Entry, clone_in_place};
 use crate::tolerance::{DUAL_TOLERANCE, PRIMAL_TOLERANCE};
@@ -352,6 +352,14 @@ impl Simplex {
         let unit = [Entry::new(entering.saturating_sub(self.columns), 1.0)];
         let column = if entering < self.columns { self.matrix.columns.get(entering) } else { &unit };
         self.state.factors.ftran(&mut self.sweep, Purpose::Pivot, column, &mut self.scratch.pivot_column);
+    }
+
+    /// The same, and in the same pass what the steepest-edge weights need.
+    pub(super) fn solve_column_and_edge(&mut self, entering: usize) {
+        let unit = [Entry::new(entering.saturating_sub(self.columns), 1.0)];
+        let column = if entering < self.columns { self.matrix.columns.get(entering) } else { &unit };
+        let Scratch { inverse_row, pivot_column, edge_products, .. } = &mut self.scratch;
+        self.state.factors.ftran_pair(&mut self.sweep, [column, inverse_row], pivot_column, edge_products);
     }
 
     /// Brings `entering` into the basis at `position`, whose variable goes to a bound. The row and the column of
