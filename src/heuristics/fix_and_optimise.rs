@@ -1,5 +1,6 @@
 //! Sub-trees around the incumbent: free some periods, products or lines and fix the other setups (Helber and Sahling,
-//! 2010), or allow a few changes anywhere (local branching; Fischetti and Lodi, 2003).
+//! 2010), free the visits on which the root's LP disagrees with it, or allow a few changes anywhere (local branching;
+//! Fischetti and Lodi, 2003).
 //!
 //! Each neighbourhood grows while its sub-trees finish and shrinks while they do not.
 
@@ -13,13 +14,24 @@ use crate::tree::{Heuristic, HeuristicContext, Linear, Restriction, Timing};
 const FIRST_SIZE: f64 = 40.0;
 /// A sub-tree's work limit, as a multiple of the least work that is worth starting one with.
 const EFFORT: u64 = 12;
+/// Within this relative gap the root's LP says where the incumbent is wrong, and following it has this weight.
+const NARROW_GAP: f64 = 0.04;
+const GUIDED_WEIGHT: f64 = 6.0;
+/// Up to this much is added at random to each disagreement, so that no two neighbourhoods are the same.
+const DISAGREEMENT_NOISE: f64 = 0.15;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Neighbourhood {
     Periods,
     Products,
     Lines,
+    Disagreements,
     FewChanges,
+}
+
+impl Neighbourhood {
+    pub(crate) const ALL: [Self; 5] =
+        [Self::Periods, Self::Products, Self::Lines, Self::Disagreements, Self::FewChanges];
 }
 
 #[derive(Clone, Debug)]
@@ -28,6 +40,8 @@ pub(crate) struct FixAndOptimise {
     size: f64,
     /// The sub-trees in a row that found nothing. Their effort grows with it.
     failures: u64,
+    /// Whether the gap was narrow when it last looked.
+    is_gap_narrow: bool,
 }
 
 /// By machine, period and node, whether a stop is free.
@@ -35,7 +49,7 @@ type Free = Vec<Vec<Vec<bool>>>;
 
 impl FixAndOptimise {
     pub(crate) fn new(neighbourhood: Neighbourhood) -> Self {
-        Self { neighbourhood, size: FIRST_SIZE, failures: 0 }
+        Self { neighbourhood, size: FIRST_SIZE, failures: 0, is_gap_narrow: false }
     }
 
     /// Frees about `size` stops: some groups of nodes, over a window of periods.
@@ -66,7 +80,7 @@ impl FixAndOptimise {
         };
         let width = (width as usize).max(2).min(periods);
         let start = random.random_range(0..periods + 1 - width / 2).saturating_sub(width / 4).min(periods - width);
-        let mut free: Free = walks.networks.iter().map(|network| vec![vec![false; network.nodes]; periods]).collect();
+        let mut free = none_free(walks);
         let mut freed = 0;
         for group in groups {
             for (machine, node) in group.into_iter().filter(|_| (freed as f64) < self.size).collect::<Vec<_>>() {
@@ -78,6 +92,28 @@ impl FixAndOptimise {
         }
         free
     }
+
+    /// Frees the `size` stops whose visits differ most between two points. Unlike RINS it leaves the arcs free, since
+    /// other visits need arcs that neither point has.
+    fn disagreements(&self, walks: &Walks, [first, second]: [&[f64]; 2], random: &mut impl Rng) -> Free {
+        let mut stops = Vec::new();
+        for walk in walks.walks() {
+            for (node, stop) in walk.network().stops[walk.period].iter().enumerate() {
+                let difference = (first[stop.visited] - second[stop.visited]).abs();
+                stops.push((difference + DISAGREEMENT_NOISE * random.random::<f64>(), walk, node));
+            }
+        }
+        stops.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let mut free = none_free(walks);
+        for (_, walk, node) in stops.into_iter().take(self.size as usize) {
+            free[walk.machine][walk.period][node] = true;
+        }
+        free
+    }
+}
+
+fn none_free(walks: &Walks) -> Free {
+    walks.networks.iter().map(|network| vec![vec![false; network.nodes]; network.stops.len()]).collect()
 }
 
 fn fix_the_rest(walks: &Walks, free: &Free, values: &[f64]) -> Restriction {
@@ -117,6 +153,7 @@ impl Heuristic<Walks> for FixAndOptimise {
             Neighbourhood::Periods => "free-periods",
             Neighbourhood::Products => "free-products",
             Neighbourhood::Lines => "free-lines",
+            Neighbourhood::Disagreements => "free-disagreements",
             Neighbourhood::FewChanges => "local-branching",
         }
     }
@@ -126,7 +163,11 @@ impl Heuristic<Walks> for FixAndOptimise {
     }
 
     fn weight(&self) -> f64 {
-        if self.neighbourhood == Neighbourhood::FewChanges { 0.1 } else { 1.0 }
+        match self.neighbourhood {
+            Neighbourhood::FewChanges => 0.1,
+            Neighbourhood::Disagreements if self.is_gap_narrow => GUIDED_WEIGHT,
+            _ => 1.0,
+        }
     }
 
     fn run(&mut self, context: &mut HeuristicContext<Walks>) {
@@ -134,10 +175,15 @@ impl Heuristic<Walks> for FixAndOptimise {
         let least = context.least_sub_tree();
         let applies =
             walks.plant.periods.len() > 1 && (self.neighbourhood != Neighbourhood::Lines || walks.networks.len() > 1);
-        let ready = applies && !walks.sources.is_empty() && context.budget() >= least && context.point().is_some();
-        let Some(values) = context.incumbent_values().filter(|_| ready).map(<[f64]>::to_vec) else { return };
+        self.is_gap_narrow = context.bound() > (1.0 - NARROW_GAP) * context.cost();
+        let ready = applies && !walks.sources.is_empty() && context.budget() >= least;
+        let Some(root) = context.point().filter(|_| ready) else { return };
+        let Some(values) = context.incumbent_values().map(<[f64]>::to_vec) else { return };
         let restriction = match self.neighbourhood {
             Neighbourhood::FewChanges => few_changes(walks, &values, (self.size / 8.0).ceil()),
+            Neighbourhood::Disagreements => {
+                fix_the_rest(walks, &self.disagreements(walks, [root.values, &values], context.random()), &values)
+            }
             _ => fix_the_rest(walks, &self.choose(walks, context.random()), &values),
         };
         let work = (least * (EFFORT + self.failures)).min(2 * context.budget());

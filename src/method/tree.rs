@@ -52,9 +52,7 @@ fn plugins<'a>(solver: &Solver) -> Plugins<'a, Walks> {
         plugins.add_heuristic(WholeUnits::default());
     }
     plugins.add_heuristic(Patching::default());
-    for neighbourhood in
-        [Neighbourhood::Periods, Neighbourhood::Products, Neighbourhood::Lines, Neighbourhood::FewChanges]
-    {
+    for neighbourhood in Neighbourhood::ALL {
         plugins.add_heuristic(FixAndOptimise::new(neighbourhood));
     }
     plugins.add_heuristic(RelaxAndFix::default());

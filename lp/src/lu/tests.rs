@@ -66,7 +66,10 @@ fn both_solves_agree_with_a_dense_lu_through_many_updates() {
             assert!((dense(size, &column) - &expected).amax() < 1e-8 * (1.0 + expected.amax()), "seed {seed}");
             let expected_beside = matrix.lu().solve(&expected_row).unwrap();
             for at in column.iter().map(|entry| entry.index()) {
-                assert!((beside[at] - expected_beside[at]).abs() < 1e-8 * (1.0 + expected_beside.amax()), "seed {seed}");
+                assert!(
+                    (beside[at] - expected_beside[at]).abs() < 1e-8 * (1.0 + expected_beside.amax()),
+                    "seed {seed}"
+                );
             }
             factors.update(&sweep, position, expected[position]);
             basic[position] = entering as u32;

@@ -58,8 +58,8 @@ impl<V: Value> Vector<V> {
         let values = &mut self.values[..=mask];
         if self.dense {
             for entry in vector {
- values[entry.index() & mask] = values[entry.index() & mask] - factor * entry.value;
-}
+                values[entry.index() & mask] = values[entry.index() & mask] - factor * entry.value;
+            }
         } else {
             for entry in vector {
                 values[entry.index() & mask] = values[entry.index() & mask] - factor * entry.value;

@@ -3,7 +3,9 @@
 use std::ops::{Add, Mul, Sub};
 
 /// The entries of one right-hand side, or of several at once.
-pub(super) trait Value: Copy + Default + Add<Output = Self> + Sub<Output = Self> + Mul<f64, Output = Self> {
+pub(super) trait Value:
+    Copy + Default + Add<Output = Self> + Sub<Output = Self> + Mul<f64, Output = Self>
+{
     /// That of the first right-hand side.
     fn first(self) -> f64;
     /// Zero only if all are zero, and otherwise at least the largest.

@@ -15,7 +15,7 @@ mod spanning;
 mod working_set;
 
 use super::memory_for_relaxator;
-use crate::formulation::{Budget, Walks};
+use crate::formulation::{Budget, Walks, families};
 use crate::plant::{PeriodStart, Plant};
 use crate::tree::{Heuristic, HeuristicContext, Timing};
 use model::Layout;
@@ -29,7 +29,13 @@ const MAX_WEIGHT: f64 = 12.0;
 /// the plan, which gains less and less afterwards.
 const WORK_A_GROWTH: f64 = 1.5e8;
 const MAX_GROWTH: f64 = 4.0;
-/// In a narrower gap than this it rests, as its own is seldom narrower.
+/// Where products come in families, its bound is soon far above the tree's on a plant of any size. It then has at least
+/// the most weight for this much work.
+const HEAD_START: u64 = 100_000_000;
+/// Once its own bound is within this share of the incumbent it may well prove it, and its weight is so many times as large.
+const NEAR_A_PROOF: f64 = 0.01;
+const WEIGHT_NEAR_A_PROOF: f64 = 10.0;
+/// In a narrower gap than this it rests, as its own is seldom narrower, unless its own bound is about the best.
 const MIN_GAP: f64 = 0.03;
 /// The shortest ways between items take the cube of their number, which may add up to this over the lines.
 const MAX_CUBES: usize = 150_000_000;
@@ -77,6 +83,8 @@ pub(crate) struct FlowOptions {
 pub(crate) struct FamilyFlow {
     options: FlowOptions,
     weight: f64,
+    has_families: bool,
+    is_near_a_proof: bool,
     work: u64,
     has_begun: bool,
     /// `None` once it has nothing more to do.
@@ -97,7 +105,9 @@ struct Relaxation {
 impl FamilyFlow {
     pub(crate) fn new(plant: &Plant, options: FlowOptions) -> Self {
         let weight = (plant.item_periods().max(1) as f64 / PAIRS_OF_UNIT_WEIGHT).powi(2).min(MAX_WEIGHT);
-        Self { options, weight, work: 0, has_begun: false, relaxation: None }
+        let has_family = |line| families(line).iter().enumerate().any(|(item, &family)| family != item);
+        let has_families = options.families && weight < MAX_WEIGHT && plant.lines.iter().any(has_family);
+        Self { options, weight, has_families, is_near_a_proof: false, work: 0, has_begun: false, relaxation: None }
     }
 }
 
@@ -111,14 +121,18 @@ impl Heuristic<Walks> for FamilyFlow {
     }
 
     fn weight(&self) -> f64 {
-        self.weight * (1.0 + self.work as f64 / WORK_A_GROWTH).min(MAX_GROWTH)
+        let grown = self.weight * (1.0 + self.work as f64 / WORK_A_GROWTH).min(MAX_GROWTH);
+        let weight = if self.has_families && self.work < HEAD_START { grown.max(MAX_WEIGHT) } else { grown };
+        if self.is_near_a_proof { WEIGHT_NEAR_A_PROOF * weight } else { weight }
     }
 
     fn run(&mut self, context: &mut HeuristicContext<Walks>) {
         let cost = context.cost();
         // The first thread may be busy with the root, so this runs on the last.
         let (thread, threads) = context.thread();
-        if thread + 1 < threads || cost.is_infinite() || cost - context.bound() < MIN_GAP * cost {
+        let gap = cost - context.bound();
+        let leads = self.relaxation.as_ref().is_some_and(|relaxation| cost - relaxation.bound <= 2.0 * gap);
+        if thread + 1 < threads || cost.is_infinite() || gap < MIN_GAP * cost && !leads {
             return;
         }
         if !std::mem::replace(&mut self.has_begun, true) {
@@ -128,12 +142,13 @@ impl Heuristic<Walks> for FamilyFlow {
             self.relaxation = Relaxation::new(context.formulation(), self.options, &budget);
         }
         let Some(relaxation) = &mut self.relaxation else { return };
-        while context.budget() > 0 && !context.must_stop() {
+        while context.budget() > 0 && !context.must_stop() && relaxation.bound < context.cutoff() {
             relaxation.round(&|| context.must_stop());
             self.work += relaxation.program.work;
             context.spend(std::mem::take(&mut relaxation.program.work));
             context.prove_bound(relaxation.bound);
             let bound = context.bound().max(relaxation.bound);
+            self.is_near_a_proof = relaxation.bound >= bound.max((1.0 - NEAR_A_PROOF) * cost);
             let is_settled = relaxation.program.likely_ceiling() - bound < MIN_GAIN * (cost - bound);
             relaxation.settled_rounds = if is_settled { relaxation.settled_rounds + 1 } else { 0 };
             if relaxation.settled_rounds >= PATIENCE {

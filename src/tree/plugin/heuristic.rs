@@ -75,6 +75,7 @@ pub(in crate::tree) trait Host<F: Formulation> {
     fn refused_values(&self) -> Option<&[f64]>;
     fn offer(&mut self, plan: F::Plan);
     fn bound(&self) -> f64;
+    fn cutoff(&self) -> f64;
     fn prove_bound(&mut self, bound: f64);
     fn budget(&self) -> u64;
     fn spend(&mut self, work: u64);
@@ -148,6 +149,11 @@ impl<'t, F: Formulation> HeuristicContext<'t, F> {
     /// The search's proven bound, as of the last round.
     pub fn bound(&self) -> f64 {
         self.host.bound()
+    }
+
+    /// A bound that reaches this closes the gap, and ends the search.
+    pub fn cutoff(&self) -> f64 {
+        self.host.cutoff()
     }
 
     /// Reports that no plan costs less than `bound`, as a relaxation of the plug-in's own has proven. The search ends

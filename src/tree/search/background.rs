@@ -15,7 +15,7 @@ const LARGEST_GAIN: f64 = 0.01;
 #[derive(Clone, Copy, Debug)]
 struct Account {
     virtual_time: f64,
-    /// The relative fall of the incumbent's cost and the work, both fading as it runs on.
+    /// The relative fall of the incumbent's cost and rise of the bound, and the work, all fading as it runs on.
     recent_gain: f64,
     recent_work: f64,
 }
@@ -43,10 +43,7 @@ impl Scheduler {
         let mut heuristics = std::mem::take(&mut thread.plugins.background);
         let mut idle = vec![false; heuristics.len()];
         let mut spent = 0;
-        while 10 * spent < 9 * budget
-            && !thread.settings.clock.is_up()
-            && thread.cutoff() > thread.shared.bound.max(thread.results.plugin_bound)
-        {
+        while 10 * spent < 9 * budget && !thread.settings.clock.is_up() && thread.cutoff() > thread.bound() {
             let ready = (0..heuristics.len()).filter(|&at| !idle[at]);
             let Some(next) = ready.min_by(|&a, &b| accounts[a].virtual_time.total_cmp(&accounts[b].virtual_time))
             else {
@@ -56,8 +53,9 @@ impl Scheduler {
             let all_gains = accounts.iter().map(Account::gain_per_work).sum::<f64>().max(f64::MIN_POSITIVE);
             let weight = heuristic.weight() * (1.0 + SUCCESS_BONUS * accounts[next].gain_per_work() / all_gains);
             let cost_before = thread.results.cost();
+            let bound_before = thread.bound();
             let work = thread.run_heuristic(*id, heuristic.as_mut(), None, budget - spent);
-            let gain = (1.0 - thread.results.cost() / cost_before).abs();
+            let gain = (cost_before - thread.results.cost() + thread.bound() - bound_before) / cost_before.abs();
             spent += work;
             idle[next] = work == 0;
             // One that has nothing to do keeps up with the virtual time, so that it cannot save up a long run.

@@ -73,7 +73,7 @@ impl Default for Controls {
     fn default() -> Self {
         Self {
             root_rounds: 200,
-            node_rounds: 3,
+            node_rounds: 1,
             least_violation: 1e-3,
             cuts_per_round: 1000,
             lp_age: 10,

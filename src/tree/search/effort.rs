@@ -5,16 +5,21 @@
 
 /// The background heuristics' share of the work: before the first plan, during the root, and at the two extremes.
 const WITHOUT_A_PLAN: f64 = 0.5;
-const AT_THE_ROOT: f64 = 0.4;
+const AT_THE_ROOT: f64 = 0.12;
 const NEAR_A_PROOF: f64 = 0.12;
 const FAR_FROM_A_PROOF: f64 = 0.75;
 /// A proof is near when it needs at most this many more doublings, and far from the second number on.
 const NEAR: f64 = 3.0;
-const FAR: f64 = 14.0;
+const FAR: f64 = 20.0;
 /// Within this many doublings of a proof, the tree turns depth first.
 const FINISHING: f64 = 3.0;
-/// In a narrower relative gap than this, better plans have less to gain, and the heuristics' share shrinks with it.
+/// In a narrower relative gap than this, better plans have less to gain, and the heuristics' share shrinks with its
+/// square.
 const WIDE_GAP: f64 = 0.03;
+/// During the root they get this much more in proportion to the relative gap, up to the second number. There the gap
+/// is wide only if the plan is poor or the model's bound is weak, and the tree can mend neither soon.
+const FOR_A_WIDE_ROOT: f64 = 0.45;
+const WIDE_ROOT_GAP: f64 = 0.15;
 /// A root that has taken this much work counts as far from a proof.
 const LONG_ROOT: f64 = 3e8;
 /// A root is expected to take this much work times the square of its rows.
@@ -89,17 +94,21 @@ impl EffortSplit {
         if root_work.is_none() && threads > 1 && !is_outdone && expected_root.max(0.1 * tree_work as f64) < LONG_ROOT {
             return 0.0;
         }
+        let gap = (cost - bound) / cost.abs().max(f64::MIN_POSITIVE);
         let (least, distance) = match root_work {
-            None => (AT_THE_ROOT, ((tree_work as f64 + expected_root) / LONG_ROOT).min(1.0)),
+            None => (
+                AT_THE_ROOT + FOR_A_WIDE_ROOT * (gap / WIDE_ROOT_GAP).min(1.0),
+                ((tree_work as f64 + expected_root) / LONG_ROOT).min(1.0),
+            ),
             Some(_) if doublings.is_nan() => (NEAR_A_PROOF, 1.0),
             Some(_) => (NEAR_A_PROOF, ((doublings - NEAR) / (FAR - NEAR)).clamp(0.0, 1.0)),
         };
-        let width = ((cost - bound) / (WIDE_GAP * cost.abs())).min(1.0);
+        let width = (gap / WIDE_GAP).min(1.0).powi(2);
         let share = if is_outdone { WHEN_OUTDONE } else { least + distance * width * (FAR_FROM_A_PROOF - least) };
         // The share shrinks once the heuristics have found nothing for several times as long as they took to find the
         // incumbent. The smaller the gap, the sooner.
         let fruitless = (heuristic_work + 1) as f64 / (self.last_success + 1_000_000) as f64;
-        let patience = (2.0 + 400.0 * (cost - bound) / cost.abs().max(f64::MIN_POSITIVE)).min(12.0);
+        let patience = (2.0 + 400.0 * gap).min(12.0);
         share * (patience / fruitless).clamp(0.15, 1.0)
     }
 }

@@ -39,6 +39,11 @@ impl<'a, F: Formulation> ThreadContext<'_, 'a, F> {
         self.results.cutoff(self.settings)
     }
 
+    /// The search's bound, or a better one that a plug-in has proven in this round.
+    pub(super) fn bound(&self) -> f64 {
+        self.shared.bound.max(self.results.plugin_bound)
+    }
+
     pub(super) fn improves_in_background(&self) -> bool {
         self.results.best.is_some() && !self.plugins.background.is_empty()
     }
@@ -149,6 +154,10 @@ impl<F: Formulation> Host<F> for HeuristicRun<'_, '_, F> {
 
     fn bound(&self) -> f64 {
         self.thread.shared.bound
+    }
+
+    fn cutoff(&self) -> f64 {
+        self.thread.cutoff()
     }
 
     fn prove_bound(&mut self, bound: f64) {
