@@ -133,11 +133,12 @@ fn without_a_search(solver: &Solver, start: Option<Plan>, bound: f64) -> (Ending
 /// It is kept out of the search, whose heuristics would start from it in place of constructing a far better one.
 fn idle_plan(solver: &Solver) -> Option<(Plan, f64)> {
     let plant = solver.plant;
-    if plant.furnaces.iter().flat_map(|furnace| &furnace.loads).sum::<usize>() > MAX_IDLE_LOADS {
+    let loads: usize = plant.furnaces.iter().flat_map(|furnace| &furnace.loads).sum();
+    if solver.has_rule() || loads > MAX_IDLE_LOADS {
         return None;
     }
     let plan = Sequences::of(plant, &Plan::default()).plan(plant, |_, _, _| 0.0, &Layout::default());
-    plant.exact_cost(&plan).filter(|_| !solver.has_rule()).map(|cost| (plan, cost))
+    plant.exact_cost(&plan).map(|cost| (plan, cost))
 }
 
 pub(super) fn solve(mut solver: Solver, mut options: Options) -> Result<Solution, Unsupported> {

@@ -63,11 +63,19 @@ fn with_further_rules(random: &mut Random) -> Value {
             product["safety_cost"] = json!(random.pick(&[0.5, 5.0]));
         }
         product["shelf_life"] = json!(random.one_in(3).then(|| random.roll(1, 2)));
+        product["max_lines"] = json!(random.one_in(4).then_some(1));
         product["batch_size"] = json!((product["integer"] == false && random.one_in(6)).then_some(2.5));
     }
     for line in instance["lines"].as_array_mut().expect("a list") {
         line["setups_span"] = json!(random.one_in(3));
         line["cyclic"] = json!(random.one_in(6));
+        if random.one_in(4) {
+            line["max_lot_scope"] = json!("lot");
+            line["products"][0]["max_lot"] = json!(6);
+        }
+    }
+    if random.one_in(4) {
+        instance["crews"] = json!([{"name": "Setters", "setup_time": 6, "changeovers": 2}]);
     }
     instance
 }

@@ -1,6 +1,6 @@
 //! Plans and bounds on small plants of the shapes that real ones have, within a limit on work.
 
-use lotcut::generate::{Castings, Families, Pigment, Recipe};
+use lotcut::generate::{Castings, Dairy, Families, Glassworks, Moulding, Pigment, Recipe};
 use lotcut::{Plant, Solution, Status};
 
 use crate::{settings, solve};
@@ -56,6 +56,32 @@ fn a_long_horizon_gets_a_narrow_gap() {
     let without = solve_within(&plant, 500_000_000, 1, &[("family-flow", "off"), ("lot-lists", "off")]);
     assert!(with.gap() < Some(0.2), "{:?}", with.gap());
     assert!(with.bound > without.bound && with.objective < without.objective);
+}
+
+#[test]
+fn the_time_to_build_up_stock_raises_the_bound() {
+    let plant = families(|factors| {
+        factors.periods = 8;
+        factors.lines = 6;
+        factors.lots = 2;
+        factors.identical = true;
+    });
+    let [with, without] = ["on", "off"].map(|value| solve_within(&plant, 100_000_000, 1, &[("build-up", value)]));
+    assert!(with.bound > without.bound.map(|bound| 1.005 * bound), "{:?} and {:?}", with.bound, without.bound);
+}
+
+#[test]
+fn the_lot_lists_alone_plan_the_plants_with_further_rules() {
+    let recipes = [
+        Recipe::Dairy(Dairy::default()),
+        Recipe::Glassworks(Glassworks::default()),
+        Recipe::Moulding(Moulding::default()),
+    ];
+    for plant in recipes.map(generate) {
+        let solution = solve_within(&plant, 20_000_000, 1, &[("annealing", "off"), ("lot-lists", "on")]);
+        let lists = solution.statistics.plugins.iter().find(|plugin| plugin.name == "lot-lists");
+        assert!(lists.is_some_and(|lists| lists.plans > 0), "{}", plant.name);
+    }
 }
 
 #[test]

@@ -52,6 +52,8 @@ struct Search {
     fillers: Vec<Filler>,
     list: List,
     trial: List,
+    /// By material, whether the trial's loads of it differ from the list's.
+    is_changed: Vec<bool>,
     best_cost: f64,
     /// The cost that temperatures and penalties are multiples of.
     scale: f64,
@@ -114,6 +116,7 @@ impl Search {
             fillers: (0..materials).map(|material| Filler::new(plant, furnace, material)).collect(),
             periods,
             trial: list.clone(),
+            is_changed: vec![true; materials],
             list,
             best_cost: f64::INFINITY,
             scale: if scale > 0.0 { scale } else { 1.0 },
@@ -122,7 +125,7 @@ impl Search {
             cooling: 1.0,
             cycles: 0,
         });
-        search.price_trial(walks, |_| true);
+        search.price_trial(walks);
         search.list = search.trial.clone();
         Some(search)
     }
@@ -149,12 +152,12 @@ impl Search {
         self.trial.outcomes.clone_from(&self.list.outcomes);
         change(&mut self.trial.melts, self.fillers.len(), context.random());
         // A load's room depends on the material before it too.
-        let mut is_changed = vec![false; self.fillers.len()];
+        self.is_changed.fill(false);
         for load in (0..self.periods.len()).filter(|&load| self.trial.melts[load] != self.list.melts[load]) {
             let affected = self.trial.melts[load..].iter().take(2).chain([&self.list.melts[load]]);
-            affected.for_each(|melt| is_changed[melt.material] = true);
+            affected.for_each(|melt| self.is_changed[melt.material] = true);
         }
-        self.price_trial(walks, |material| is_changed[material]);
+        self.price_trial(walks);
         let penalised = |list: &List| list.cost / self.scale + self.penalty * list.violation;
         if penalised(&self.trial) - penalised(&self.list)
             <= -self.temperature * (1.0 - context.random().random::<f64>()).ln()
@@ -168,9 +171,10 @@ impl Search {
     }
 
     /// Packs the trial's loads of the materials that have changed, and adds up its cost.
-    fn price_trial(&mut self, walks: &Walks, is_changed: impl Fn(usize) -> bool) {
+    fn price_trial(&mut self, walks: &Walks) {
         let List { melts, outcomes, cost, violation } = &mut self.trial;
-        for (material, filler) in self.fillers.iter_mut().enumerate().filter(|&(material, _)| is_changed(material)) {
+        for (material, filler) in self.fillers.iter_mut().enumerate().filter(|&(material, _)| self.is_changed[material])
+        {
             outcomes[material] =
                 filler.fill(&walks.plant, &walks.needs, rooms(walks, melts, &self.periods, material), |_, _, _| {});
         }

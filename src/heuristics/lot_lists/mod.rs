@@ -42,17 +42,12 @@ const MIN_DESCENT_WORK: u64 = 300;
 
 #[derive(Clone, Debug)]
 pub(crate) struct LotLists {
-    state: State,
+    has_begun: bool,
+    /// `None` where it steps aside.
+    run: Option<Box<Run>>,
     full_weight: f64,
     /// By how much its best plan is dearer than the incumbent.
     lag: f64,
-}
-
-#[derive(Clone, Debug)]
-enum State {
-    NotBegun,
-    SteppedAside,
-    Running(Box<Run>),
 }
 
 #[derive(Clone, Debug)]
@@ -71,7 +66,12 @@ struct Run {
 impl LotLists {
     pub(crate) fn new(plant: &Plant) -> Self {
         let pairs = plant.item_periods();
-        Self { state: State::NotBegun, full_weight: (pairs.max(1) as f64 / PAIRS_A_WEIGHT).min(MAX_WEIGHT), lag: 0.0 }
+        Self {
+            has_begun: false,
+            run: None,
+            full_weight: (pairs.max(1) as f64 / PAIRS_A_WEIGHT).min(MAX_WEIGHT),
+            lag: 0.0,
+        }
     }
 }
 
@@ -90,11 +90,10 @@ impl Heuristic<Walks> for LotLists {
 
     fn run(&mut self, context: &mut HeuristicContext<Walks>) {
         let walks = context.formulation();
-        if let State::NotBegun = self.state {
-            self.state = Problem::new(&walks.plant, &walks.needs)
-                .map_or(State::SteppedAside, |problem| State::Running(Run::new(problem)));
+        if !std::mem::replace(&mut self.has_begun, true) {
+            self.run = Problem::new(&walks.plant, &walks.needs).map(Run::new);
         }
-        let State::Running(run) = &mut self.state else { return };
+        let Some(run) = &mut self.run else { return };
         run.advance(context);
         self.lag = match context.incumbent() {
             None => 0.0,

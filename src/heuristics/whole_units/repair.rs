@@ -85,30 +85,22 @@ impl Repair<'_> {
                     (self.add_variable(item.product, period, run.quantity, limits), item.unit_time)
                 };
                 let terms = runs.iter().map(term).filter(|&(_, unit_time)| unit_time > 0.0).collect();
-                let time = line.capacity[period] + line.overtime_limit[period];
-                self.search.add_row(terms, time * (1.0 + LOAD_OVERFILL) - followed[period].used);
+                self.search.add_row(terms, line.available_time(period) * (1.0 + LOAD_OVERFILL) - followed[period].used);
             }
         }
     }
 
     fn add_loads(&mut self, plan: &Plan) {
-        for (furnace, plan) in self.plant.furnaces.iter().zip(&plan.furnaces) {
+        for ((furnace, plan), followed) in self.plant.furnaces.iter().zip(&plan.furnaces).zip(&self.replay.furnaces) {
             let mut weights = vec![0.0; self.plant.products.len()];
             furnace.castings.iter().for_each(|casting| weights[casting.product] = casting.load_per_unit);
-            let mut before = furnace.initial_setup;
             for (period, loads) in plan.periods.iter().enumerate() {
-                for load in loads {
-                    let setup = before
-                        .replace(load.material)
-                        .and_then(|from| furnace.setups.get(from.index(), load.material.index()));
-                    let cast: f64 =
-                        load.quantities.iter().map(|&(product, quantity)| quantity * weights[product]).sum();
+                for (load, taken) in loads.iter().zip(&followed[period]) {
                     let term = |&(product, quantity): &(ProductId, f64)| {
                         (self.add_variable(product, period, quantity, [0.0, f64::INFINITY]), weights[product])
                     };
                     let terms = load.quantities.iter().map(term).filter(|&(_, weight)| weight > 0.0).collect();
-                    let room = furnace.load_capacity * (1.0 + LOAD_OVERFILL) - setup.map_or(0.0, |setup| setup.time);
-                    self.search.add_row(terms, room - cast);
+                    self.search.add_row(terms, furnace.load_capacity * (1.0 + LOAD_OVERFILL) - taken.used);
                 }
             }
         }

@@ -42,12 +42,7 @@ impl LpSeparator for Mir {
 fn round_paths(lp: &dyn SeparationLp, transformation: &mut Transformation, cuts: &mut Cuts) {
     let mut paths = Paths::new(lp, transformation);
     let mut knapsack = Knapsack::default();
-    let work_limit = transformation.work + transformation.allowance();
-    for start in std::mem::take(&mut paths.tight) {
-        if transformation.work > work_limit || lp.must_stop() {
-            break;
-        }
-        paths.start(lp, transformation, start);
+    while paths.start_next(lp, transformation) {
         loop {
             let mut found = false;
             for sign in [1.0, -1.0] {

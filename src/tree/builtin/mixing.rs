@@ -36,12 +36,7 @@ impl LpSeparator for Mixing {
 fn mix_paths(lp: &dyn SeparationLp, transformation: &mut Transformation, cuts: &mut Cuts) {
     let mut paths = Paths::new(lp, transformation);
     let mut knapsack = Knapsack::default();
-    let work_limit = transformation.work + transformation.allowance();
-    for start in std::mem::take(&mut paths.tight) {
-        if transformation.work > work_limit || lp.must_stop() {
-            break;
-        }
-        paths.start(lp, transformation, start);
+    while paths.start_next(lp, transformation) {
         // The path's partial sums, read as `<=` and as `>=`. A single row has nothing to be mixed with.
         let mut partial_sums = [Vec::new(), Vec::new()];
         loop {

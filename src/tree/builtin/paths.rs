@@ -14,8 +14,10 @@ const MULTIPLES: std::ops::Range<f64> = 1e-4..1e4;
 
 /// The sum of the rows of one path, which grows by a row at a time.
 pub(super) struct Paths {
-    /// The rows without slack, where paths start.
-    pub(super) tight: Vec<Row>,
+    /// The rows without slack that no path has started from yet.
+    starts: std::vec::IntoIter<Row>,
+    /// The transformation's work beyond which no path is started.
+    work_limit: u64,
     /// For each column between its bounds, the tight rows that have it, with its coefficient.
     rows_of: Vec<Vec<(Row, f64)>>,
     /// For each row, how many columns between their bounds it has.
@@ -41,7 +43,8 @@ impl Paths {
         }
         let interior_terms = Row::all(lp.rows()).map(|row| interior(row).count()).collect();
         Self {
-            tight,
+            starts: tight.into_iter(),
+            work_limit: transformation.work + transformation.allowance(),
             rows_of,
             interior_terms,
             path: Vec::new(),
@@ -49,12 +52,15 @@ impl Paths {
         }
     }
 
-    /// Begins a new path with one row.
-    pub(super) fn start(&mut self, lp: &dyn SeparationLp, transformation: &mut Transformation, row: Row) {
+    /// Begins a new path with one row. Returns false if no row or no work is left.
+    pub(super) fn start_next(&mut self, lp: &dyn SeparationLp, transformation: &mut Transformation) -> bool {
+        let may_go_on = transformation.work <= self.work_limit && !lp.must_stop();
+        let Some(row) = self.starts.next().filter(|_| may_go_on) else { return false };
         self.equation.clear();
         self.path.clear();
         self.path.push(row);
         transformation.add_row(lp, &mut self.equation, row, 1.0);
+        true
     }
 
     /// Adds the row that cancels the term furthest from its bound. Returns false if there is none, or the path is full.
