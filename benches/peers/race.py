@@ -69,7 +69,10 @@ def best_of_peers(instance: Path, recorded: Path, live_limit: float | None) -> R
     """The best plan, the best bound and the quickest proof, whichever peer gave each."""
     if live_limit:
         from peers import solve
-        runs = [solve(load(instance), peer, live_limit) for peer in RIVALS]
+        runs = []
+        for peer in RIVALS:  # a later peer gets only the time of the quickest proof so far
+            runs.append(solve(load(instance), peer, live_limit))
+            live_limit = min(live_limit, runs[-1]["seconds"]) if runs[-1]["status"] == "optimal" else live_limit
     else:
         with recorded.open(newline="") as table:
             runs = [row for row in csv.DictReader(table) if row["instance"] == instance.stem]
@@ -79,8 +82,9 @@ def best_of_peers(instance: Path, recorded: Path, live_limit: float | None) -> R
 
 
 def speed_up(pairs: list[tuple[Result, Result]], limit: float) -> float:
-    """Geometric mean over the instances that a peer proves; one that lotcut does not counts as twice the limit."""
-    ratios = [(theirs.proof_seconds + SHIFT) / (min(ours.proof_seconds, 2 * limit) + SHIFT)
+    """Geometric mean over the instances that a peer proves; one that lotcut does not counts as twice the limit, or
+    twice the peer's time if that is longer."""
+    ratios = [(theirs.proof_seconds + SHIFT) / (min(ours.proof_seconds, 2 * max(limit, theirs.proof_seconds)) + SHIFT)
               for ours, theirs in pairs if theirs.proof_seconds < math.inf]
     return math.exp(fmean(map(math.log, ratios))) if ratios else math.nan
 

@@ -4,18 +4,21 @@ use lotcut::Plant;
 
 use crate::sandbox::{Sandbox, assert_close, assert_says, in_project};
 
+/// The works has the fields of release 0.1.0, and the creamery those that came with 0.2.0.
 #[test]
 fn stored_instances_and_plans_still_open() {
     let sandbox = Sandbox::new();
-    sandbox.copy("tests/fixtures/works", "works");
-    let plant = Plant::load(sandbox.path("works.json")).unwrap();
-    for instance in ["works.xlsx", "works"] {
-        assert_eq!(Plant::load(sandbox.path(instance)).unwrap(), plant);
-    }
-    let best = sandbox.solve("works.json")["objective"].as_f64().unwrap();
-    for ending in ["json", "xlsx", "csv"] {
-        let checked = sandbox.run(&format!("check works.json works-plan.{ending} --json"), 0);
-        assert_close(&serde_json::from_str::<serde_json::Value>(&checked).unwrap()["objective"], best);
+    for name in ["works", "creamery"] {
+        sandbox.copy(&format!("tests/fixtures/{name}"), name);
+        let plant = Plant::load(sandbox.path(&format!("{name}.json"))).unwrap();
+        for ending in [".xlsx", ""] {
+            assert_eq!(Plant::load(sandbox.path(&format!("{name}{ending}"))).unwrap(), plant);
+        }
+        let best = sandbox.solve(&format!("{name}.json"))["objective"].as_f64().unwrap();
+        for ending in ["json", "xlsx", "csv"] {
+            let checked = sandbox.run(&format!("check {name}.json {name}-plan.{ending} --json"), 0);
+            assert_close(&serde_json::from_str::<serde_json::Value>(&checked).unwrap()["objective"], best);
+        }
     }
 }
 

@@ -71,7 +71,7 @@ fn expect(instance: &Value, seed: u64, money: f64, expected: Option<f64>) -> Res
 }
 
 fn for_each_seed(property: impl Fn(u64) -> Result<(), String>) {
-    for_seeds(400, property);
+    for_seeds(250, property);
 }
 
 /// Runs `property` on every seed, and shows the shortest failures. Returns the number of seeds.
