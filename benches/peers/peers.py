@@ -30,7 +30,9 @@ def to_highs(model: Reference, relax: bool = False) -> Any:
     solver.setOptionValue("output_flag", False)
     solver.setOptionValue("threads", 1)
     solver.addCols(len(model.cost), model.cost, model.lower, model.upper, 0, [], [], [])
-    starts, columns, factors = [], [], []
+    starts: list[int] = []
+    columns: list[int] = []
+    factors: list[float] = []
     for _, terms, _ in model.rows:
         starts.append(len(columns))
         columns += terms.keys()
@@ -62,7 +64,7 @@ def add_subtour_handler(solver: Any, model: Reference) -> None:
     def violated(solution: Any) -> Any:
         return model.subtour_rows(lambda column: solver.getSolVal(solution, variables[column]))
 
-    class Subtours(Conshdlr):
+    class Subtours(Conshdlr):  # type: ignore[misc]  # pyscipopt has no type annotations
         def conscheck(self, _constraints: Any, solution: Any, *_: Any) -> Any:
             return {"result": SCIP_RESULT.INFEASIBLE if any(violated(solution)) else SCIP_RESULT.FEASIBLE}
 
@@ -111,7 +113,7 @@ def solve(plant: Plant, peer: str, limit: float, gap: float = 1e-4) -> dict[str,
     status, values, bound, seconds = (run_highs if peer.startswith("highs") else run_scip)(model, limit, gap)
     if status not in ("optimal", "infeasible"):
         status = "feasible" if values else "unknown"
-    result = {"peer": peer, "status": status, "objective": None, "seconds": round(seconds, 3),
+    result: dict[str, Any] = {"peer": peer, "status": status, "objective": None, "seconds": round(seconds, 3),
               "bound": bound if math.isfinite(bound) and abs(bound) < 1e19 else None}
     if values:
         result["plan"] = model.plan(values)
