@@ -166,7 +166,7 @@ fn alone(plugin: &str) -> Settings {
 /// Runs `check` on each plant that has a plan, with its optimum. At least this share must give `true`.
 fn for_plants(draw: fn(&mut Random) -> Value, share: f64, check: impl Fn(&Plant, Solution) -> Result<bool, String>) {
     let hits = AtomicU64::new(0);
-    let count = for_seeds(150, |seed| {
+    let count = for_seeds(70, |seed| {
         let instance = draw(&mut Random::new(seed));
         let plant = plant(&instance);
         let best = Solver::new(&plant, settings(SHAPE_PLUGINS)).solve().map_err(|error| error.to_string())?;

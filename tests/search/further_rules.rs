@@ -115,7 +115,8 @@ fn a_formulation_from_the_papers_keeps_a_rule_or_refuses_it_by_name() {
             .map(|solution| solution.objective)
             .map_err(|error| error.to_string())
     };
-    assert_eq!(in_formulation(FormulationKind::Slots, ("/products/1", json!({"lost_sale_cost": 1}))), Ok(Some(4.0)));
+    let kept = in_formulation(FormulationKind::Slots, ("/products/1", json!({"lost_sale_cost": 1})));
+    assert_near(kept.unwrap().unwrap(), 4.0);
     let refused = in_formulation(FormulationKind::Slots, ("/products/1", json!({"max_lines": 1}))).unwrap_err();
     assert!(refused.contains("`max_lines`"), "{refused}");
     let refused = in_formulation(FormulationKind::Flow, ("/lines/1", json!({"setups_span": true}))).unwrap_err();

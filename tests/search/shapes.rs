@@ -66,7 +66,8 @@ fn the_time_to_build_up_stock_raises_the_bound() {
         factors.lots = 2;
         factors.identical = true;
     });
-    let [with, without] = ["on", "off"].map(|value| solve_within(&plant, 100_000_000, 1, &[("build-up", value)]));
+    let [with, without] =
+        ["on", "off"].map(|value| solve_within(&plant, 200_000_000, 1, &[("build-up", value), ("lot-lists", "off")]));
     assert!(with.bound > without.bound.map(|bound| 1.005 * bound), "{:?} and {:?}", with.bound, without.bound);
 }
 

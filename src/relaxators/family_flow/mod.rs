@@ -47,6 +47,9 @@ const MAX_ITERATIONS: f64 = 400.0;
 /// It stops once the most that its bound seems able to gain is this share of the gap, for so many rounds in a row.
 const MIN_GAIN: f64 = 0.02;
 const PATIENCE: u32 = 8;
+/// Build-up cuts wait until the bound is this share of what it seems able to reach. Cuts from rougher points are many
+/// and dense, and put off the first useful bound.
+const ROUGHLY_SOLVED: f64 = 0.9;
 /// The bound is lowered by this share, since a valid plan may pass a capacity by as much.
 const TOLERANCE: f64 = 1e-6;
 
@@ -191,7 +194,7 @@ impl Relaxation {
         self.bound = self.bound.max(bound * (1.0 - TOLERANCE));
         self.iterations = (self.iterations * ITERATION_GROWTH).min(MAX_ITERATIONS);
         let mut cuts = intervals::separate(&self.layout, &self.program.values);
-        if self.cuts_build_up {
+        if self.cuts_build_up && self.bound > ROUGHLY_SOLVED * self.program.likely_ceiling() {
             cuts.extend(build_up::separate(&self.layout, &self.program.values, &mut self.program.work));
         }
         self.program.add_cuts(cuts);
