@@ -212,7 +212,9 @@ impl Approach {
             arcs: Shape::ALL_ARCS,
             ..Shape::new()
         };
-        let slot_form = |link| SlotForm { count: self.slots, link, totals: controls.is_on("totals") };
+        // Totals lead a stage to good plans, but make a proof many times longer.
+        let totals = switch("totals").unwrap_or(self.method() == Method::RelaxAndFix);
+        let slot_form = |link| SlotForm { count: self.slots, link, totals };
         match formulation {
             FormulationKind::Walk => PaperModel::walk(plant, shape, budget),
             FormulationKind::Mtz => PaperModel::connected(plant, shape, Connection::Order, budget),

@@ -37,6 +37,10 @@ const HEURISTIC: [(&str, &str); 11] = [
     ("--method rolling --search annealing --formulation loads-shares", "furnaces"),
 ];
 
+/// The work limits on one case. An exact approach that reaches its limit fails the test, where it would else hang it.
+const PROOF_WORK: u64 = 20_000_000_000;
+const HEURISTIC_WORK: u64 = 20_000_000;
+
 #[derive(Parser)]
 struct Flags {
     #[command(flatten)]
@@ -84,7 +88,9 @@ fn check_all(cases: &[(Value, Option<f64>)]) {
         let (mut done, of_kind) = (0, cases.iter().filter(|case| case.0.get(kind).is_some()).count());
         for (instance, optimum) in cases {
             let plant = plant(instance);
-            let Ok(solution) = solve(&plant, flags) else { continue };
+            let mut settings = settings(flags);
+            settings.work_limit = Some(if at < EXACT.len() { PROOF_WORK } else { HEURISTIC_WORK });
+            let Ok(solution) = Solver::new(&plant, settings).solve() else { continue };
             let exact = at < EXACT.len() && solution.account.as_ref().unwrap().restriction.is_none();
             done += usize::from(if at < EXACT.len() { exact } else { solution.plan.is_some() });
             faults.extend(
@@ -226,7 +232,7 @@ fn the_controls_switch_parts_of_a_baselines_model() {
         ("flow", "dominance", "returns_to_close("),
         ("slots-flow", "totals", "total_lots("),
     ] {
-        assert!(model(flags).contains(part), "{control}");
+        assert!(model(&format!("{flags} --set {control}=on")).contains(part), "{control}");
         assert!(!model(&format!("{flags} --set {control}=off")).contains(part), "{control}");
     }
 }
