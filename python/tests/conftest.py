@@ -1,3 +1,4 @@
+import signal
 import subprocess
 import sys
 from collections.abc import Callable
@@ -6,6 +7,9 @@ from pathlib import Path
 import pytest
 
 import lotcut
+
+# A shell's background job starts with Ctrl-C ignored, and the tests of it would then wait for ever.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture
