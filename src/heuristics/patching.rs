@@ -14,11 +14,8 @@ use crate::tree::{Heuristic, HeuristicContext, Point};
 
 /// A descent is tried only if the patched sequences cost at most the incumbent plus this many times the absolute gap.
 const NEAR: f64 = 1.0;
-/// The length of that descent, and its temperature as a share of a lot's price.
-const MOVES_PER_VISIT: f64 = 10.0;
-const TEMPERATURE: f64 = 0.02;
-/// Its claim on the tree's effort. Where the LP is near the optimum, it finds better plans than any other heuristic.
-const WEIGHT: f64 = 3.0;
+/// The length of that descent.
+const MOVES_PER_VISIT: f64 = 6.0;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Patching {
@@ -31,7 +28,7 @@ impl Heuristic<Walks> for Patching {
     }
 
     fn weight(&self) -> f64 {
-        WEIGHT
+        1.5
     }
 
     fn run(&mut self, context: &mut HeuristicContext<Walks>) {
@@ -52,7 +49,7 @@ impl Heuristic<Walks> for Patching {
                 if context.must_stop() {
                     break;
                 }
-                chain.step(context, TEMPERATURE * chain.draft.lot_price);
+                chain.step(context, 0.0);
             }
         }
         chain.offer(context);

@@ -9,11 +9,9 @@ use crate::tolerance::{
 };
 
 /// The size of a cost's perturbation, relative to the cost.
-const PERTURBATION: f64 = 1e-5;
-/// A warm start perturbs only after this many pivots without progress, as most re-solves end sooner; or once such pivots
-/// have taken this much work for each variable, which is about what perturbing and undoing it cost.
+const PERTURBATION: f64 = 5e-7;
+/// A warm start perturbs only after this many pivots without progress, as most re-solves end sooner.
 const PATIENCE: u32 = 12;
-const PATIENT_WORK: u64 = 10;
 /// After this many times that sleeping columns have undone the progress, sifting is given up.
 const MOST_SETBACKS: u32 = 3;
 /// A steepest-edge weight is kept above this, as its update can cancel to nothing.
@@ -37,7 +35,6 @@ impl Simplex {
         let scaled_cutoff = (cutoff - self.offset) * self.cost_scale;
         let mut next_cutoff_check = scaled_cutoff;
         let mut stalled = 0;
-        let mut stalled_work = 0;
         let mut repairs = 0;
         let mut setbacks = 0;
         let mut last_fresh = f64::NEG_INFINITY;
@@ -51,7 +48,6 @@ impl Simplex {
                     next_cutoff_check = self.state.objective + 1.5 * shortfall;
                 }
             }
-            let work_before = self.work();
             let Some(position) = self.choose_leaving() else {
                 if self.sift_and_repair(Sift::Wake) {
                     continue;
@@ -71,7 +67,6 @@ impl Simplex {
                 }
                 Iteration::Pivoted { progress } => {
                     stalled += u32::from(!progress);
-                    stalled_work += if progress { 0 } else { self.work() - work_before };
                     false
                 }
             };
@@ -88,9 +83,7 @@ impl Simplex {
                     return Status::Failed;
                 }
             }
-            let is_impatient =
-                stalled > PATIENCE || stalled > 1 && stalled_work > PATIENT_WORK * self.variables() as u64;
-            if is_impatient && !self.state.perturbed || stalled as usize > 1000 + self.rows() {
+            if stalled > PATIENCE && !self.state.perturbed || stalled as usize > 1000 + self.rows() {
                 self.perturb();
                 stalled = 0;
             }
