@@ -27,26 +27,42 @@ impl Matrix {
         self.priced_end.clear();
         self.priced_end.extend(&self.rows.start[..self.rows.len()]);
         let mut unpriced_start = self.rows.start[1..].to_vec();
-        for column in 0..columns {
-            for at in self.columns.range(column) {
-                let entry = self.columns.entries[at];
-                let place = if self.priced[column] {
-                    self.priced_end[entry.index()] += 1;
-                    self.priced_end[entry.index()] - 1
+        let priced_end = &mut self.priced_end[..];
+        let by_rows = &mut self.rows.entries[..];
+        let in_columns = &mut self.in_columns[..by_rows.len()];
+        for (column, &is_priced) in self.priced.iter().enumerate() {
+            let range = self.columns.range(column);
+            let entries = self.columns.entries[range.clone()].iter().zip(&mut self.in_rows[range.clone()]);
+            for (at, (entry, in_rows)) in range.zip(entries) {
+                let place = if is_priced {
+                    priced_end[entry.index()] += 1;
+                    priced_end[entry.index()] - 1
                 } else {
                     unpriced_start[entry.index()] -= 1;
                     unpriced_start[entry.index()]
                 };
-                self.rows.entries[place as usize] = Entry::new(column, entry.value);
-                self.in_rows[at] = place;
-                self.in_columns[place as usize] = at as u32;
+                by_rows[place as usize] = Entry::new(column, entry.value);
+                in_columns[place as usize] = at as u32;
+                *in_rows = place;
             }
         }
     }
 
+    /// Passes a variable's entries to `read`: those of a column, or past the columns the single one of a row's logical.
     #[inline(always)]
-    pub(crate) fn priced_part(&self, row: usize) -> &[Entry] {
-        &self.rows.entries[self.rows.start[row] as usize..self.priced_end[row] as usize]
+    pub(crate) fn with_variable(&self, variable: usize, read: impl FnOnce(&[Entry])) {
+        let columns = self.columns.len();
+        let unit = [Entry::new(variable.saturating_sub(columns), 1.0)];
+        read(if variable < columns { self.columns.get(variable) } else { &unit });
+    }
+
+    /// The priced part of each row that `multipliers` has an entry for, with that entry's value.
+    #[inline(always)]
+    pub(crate) fn priced_parts(&self, multipliers: &[Entry]) -> impl Iterator<Item = (&[Entry], f64)> {
+        let ends = &self.priced_end[..];
+        let starts = &self.rows.start[..ends.len()];
+        let entries = &self.rows.entries[..];
+        multipliers.iter().map(move |e| (&entries[starts[e.index()] as usize..ends[e.index()] as usize], e.value))
     }
 
     #[inline(always)]

@@ -81,28 +81,42 @@ impl Packed {
 
     /// Becomes `count` vectors that hold `items`, each a vector's number and an entry of it.
     pub(crate) fn gather(&mut self, count: usize, items: impl Iterator<Item = (usize, Entry)> + Clone) {
-        let Self { start, entries } = self;
-        start.clear();
-        start.resize(count + 2, 0);
-        items.clone().for_each(|(at, _)| start[at + 2] += 1);
+        self.fill(count, items.clone().map(|(at, _)| at), items);
+    }
+
+    /// The same, where `numbers` is a quicker way through the vectors' numbers alone.
+    #[inline(always)]
+    fn fill(
+        &mut self,
+        count: usize,
+        numbers: impl Iterator<Item = usize>,
+        items: impl Iterator<Item = (usize, Entry)>,
+    ) {
+        self.start.clear();
+        self.start.resize(count + 2, 0);
+        let sizes = &mut self.start[2..];
+        numbers.for_each(|at| sizes[at] += 1);
         let mut total = 0;
-        for first in start.iter_mut() {
-            total += *first;
-            *first = total;
+        for size in sizes {
+            total += *size;
+            *size = total;
         }
-        entries.resize(total as usize, Entry::default());
+        self.entries.resize(total as usize, Entry::default());
+        let entries = &mut self.entries[..];
+        let next = &mut self.start[1..];
         items.for_each(|(at, entry)| {
-            entries[start[at + 1] as usize] = entry;
-            start[at + 1] += 1;
+            let place = next[at];
+            next[at] = place + 1;
+            entries[place as usize] = entry;
         });
-        start.pop();
+        self.start.pop();
     }
 
     /// Becomes the transpose of `other`, whose indices are below `count`.
     pub(crate) fn transpose(&mut self, count: usize, other: &Self) {
         let items =
             (0..other.len()).flat_map(|at| other.get(at).iter().map(move |e| (e.index(), Entry::new(at, e.value))));
-        self.gather(count, items);
+        self.fill(count, other.entries.iter().map(|e| e.index()), items);
     }
 }
 
@@ -175,17 +189,28 @@ impl Accumulator {
 
     #[inline(always)]
     pub(crate) fn add(&mut self, vector: &[Entry], factor: f64) {
+        self.add_all([(vector, factor)].into_iter());
+    }
+
+    /// Adds many multiples, and returns how many entries they had.
+    #[inline(always)]
+    pub(crate) fn add_all<'a>(&mut self, multiples: impl Iterator<Item = (&'a [Entry], f64)>) -> usize {
         let mask = self.values.len() - 1;
         let values = &mut self.values[..=mask];
         let touched = &mut self.touched[..];
         let mut count = self.count;
-        for entry in vector {
-            let sum = &mut values[entry.index() & mask];
-            touched[count] = entry.index;
-            count += usize::from(sum.to_bits() == 0);
-            *sum = *sum + factor * entry.value + Self::MARK;
+        let mut entries = 0;
+        for (vector, factor) in multiples {
+            entries += vector.len();
+            for &entry in vector {
+                let sum = &mut values[entry.index() & mask];
+                touched[count] = entry.index;
+                count += usize::from(sum.to_bits() == 0);
+                *sum = *sum + factor * entry.value + Self::MARK;
+            }
         }
         self.count = count;
+        entries
     }
 
     /// Appends each sum that is more than rounding noise to `list`, and leaves all at zero.
@@ -193,25 +218,31 @@ impl Accumulator {
     pub(crate) fn drain_into(&mut self, list: &mut Vec<Entry>) {
         let mut length = list.len();
         list.resize(length + self.count, Entry::default());
+        let mask = self.values.len() - 1;
+        let values = &mut self.values[..=mask];
+        let slots = &mut list[..];
         for &index in &self.touched[..self.count] {
-            let value = std::mem::take(&mut self.values[index as usize]);
-            list[length] = Entry { value, index };
+            let value = std::mem::take(&mut values[index as usize & mask]);
+            slots[length] = Entry { value, index };
             length += usize::from(value.abs() > DROP_TOLERANCE);
         }
         list.truncate(length);
         self.count = 0;
     }
 
-    /// Makes `list` the sum of many multiples, without keeping track of what they touch.
+    /// Makes `list` the sum of many multiples, without keeping track of what they touch. Returns how many entries
+    /// they had.
     #[inline(always)]
     pub(crate) fn combine_densely<'a>(
         &mut self,
         multiples: impl Iterator<Item = (&'a [Entry], f64)>,
         list: &mut Vec<Entry>,
-    ) {
+    ) -> usize {
         let mask = self.values.len() - 1;
         let values = &mut self.values[..=mask];
+        let mut entries = 0;
         for (vector, factor) in multiples {
+            entries += vector.len();
             vector.iter().for_each(|entry| values[entry.index() & mask] += factor * entry.value);
         }
         let size = self.touched.len() - 1;
@@ -223,6 +254,7 @@ impl Accumulator {
             length += usize::from(std::mem::take(value).abs() > DROP_TOLERANCE);
         }
         list.truncate(length);
+        entries
     }
 
     pub(crate) fn clear(&mut self) {

@@ -169,7 +169,7 @@ impl Factors {
         }
         vector.work += (self.etas.entries.len() / 2 + 5 * self.updates()) as u64;
         if let Some(spike) = spike {
-            vector.gather(slots, spike, |slot, value| Entry::new(slot, value.first()));
+            vector.list_few(slots, spike);
         }
         for update in (0..self.updates()).rev() {
             let value = vector.values[self.size + update] * self.inverse_pivot[self.size + update];
@@ -245,12 +245,10 @@ impl Factors {
 
     /// Derives all else from freshly built columns of L and U.
     fn index(&mut self) {
-        self.lower_rows.vectors.transpose(self.size, &self.lower.vectors);
-        self.upper_rows.vectors.transpose(self.size, &self.upper.vectors);
-        [&mut self.lower, &mut self.lower_rows].into_iter().for_each(|triangle| triangle.finish(None));
-        [&mut self.upper, &mut self.upper_rows]
-            .into_iter()
-            .for_each(|triangle| triangle.finish(Some(&self.inverse_pivot)));
+        self.lower.finish(&mut self.lower_rows);
+        self.upper.finish(&mut self.upper_rows);
+        self.upper.scale(&self.inverse_pivot);
+        self.upper_rows.scale(&self.inverse_pivot);
         self.spikes.clear();
         self.etas.clear();
         self.retired.clear();

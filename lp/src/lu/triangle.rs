@@ -38,7 +38,8 @@ impl<V: Value> Vector<V> {
     #[inline(always)]
     pub(super) fn load(&mut self, rhs: &[Entry], slots: &[u32], put: impl Fn(&mut V, f64)) {
         self.dense |= rhs.len() * DENSE > slots.len();
-        rhs.iter().for_each(|entry| put(&mut self.values[slots[entry.index()] as usize], entry.value));
+        let values = &mut self.values[..];
+        rhs.iter().for_each(|entry| put(&mut values[slots[entry.index()] as usize], entry.value));
         if !self.dense {
             rhs.iter().for_each(|entry| self.live.insert(slots[entry.index()] as usize));
         }
@@ -110,6 +111,21 @@ impl<V: Value> Vector<V> {
         list.truncate(length);
         self.work += (most + end / 32) as u64;
     }
+
+    /// Lists the first right-hand side's values in the slots below `end`, which are few even in a dense vector.
+    #[inline(always)]
+    pub(super) fn list_few(&mut self, end: usize, list: &mut Vec<Entry>) {
+        if !self.dense {
+            return self.gather(end, list, |slot, value| Entry::new(slot, value.first()));
+        }
+        list.clear();
+        for (slot, value) in self.values[..end].iter().enumerate() {
+            if value.first().abs() > TINY {
+                list.push(Entry::new(slot, value.first()));
+            }
+        }
+        self.work += (end / 3 + 3 * list.len()) as u64;
+    }
 }
 
 /// For each slot, what its value subtracts from the slots on one side of it.
@@ -125,23 +141,42 @@ pub(super) struct Triangle {
 clone_in_place!(Triangle { vectors, sources, active });
 
 impl Triangle {
-    /// Completes freshly built vectors, multiplying each by its slot's `scale`.
-    pub(super) fn finish(&mut self, scale: Option<&[f64]>) {
+    /// Completes freshly built vectors, and makes `transposed` their transpose.
+    pub(super) fn finish(&mut self, transposed: &mut Self) {
+        self.index();
+        let entries = self.vectors.entries.iter().zip(&self.sources);
+        let items = entries.map(|(entry, &source)| (entry.index(), Entry::new(source as usize, entry.value)));
+        transposed.vectors.gather(self.vectors.len(), items);
+        transposed.index();
+    }
+
+    fn index(&mut self) {
         let Self { vectors, sources, active } = self;
-        // Each vector's start is marked, and a running sum spreads the marks without a branch.
+        // Each vector's start is marked, and a running maximum spreads the marks without a branch.
         sources.clear();
         sources.resize(vectors.entries.len() + 1, 0);
         active.reset(vectors.len());
-        for (slot, ends) in vectors.start.windows(2).enumerate() {
-            sources[ends[1] as usize] += 1;
-            active.set(slot, ends[0] < ends[1]);
+        let sources = &mut sources[..];
+        let blocks = vectors.start.chunks(64).zip(vectors.start[1..].chunks(64));
+        for (block, (word, (starts, ends))) in active.words.iter_mut().zip(blocks).enumerate() {
+            let mut bits = 0;
+            for (bit, (&start, &end)) in starts.iter().zip(ends).enumerate() {
+                sources[start as usize] = (64 * block + bit) as u32;
+                bits |= u64::from(start < end) << bit;
+            }
+            *word = bits;
         }
         let mut slot = 0;
-        for (source, entry) in sources.iter_mut().zip(&mut vectors.entries) {
-            slot += *source;
+        for source in sources {
+            slot = slot.max(*source);
             *source = slot;
-            entry.value *= scale.map_or(1.0, |scale| scale[slot as usize]);
         }
+    }
+
+    /// Multiplies each vector by its slot's factor.
+    pub(super) fn scale(&mut self, factors: &[f64]) {
+        let entries = self.vectors.entries.iter_mut().zip(&self.sources);
+        entries.for_each(|(entry, &source)| entry.value *= factors[source as usize]);
     }
 
     /// Zeroes a retired slot's vector, so that its value reaches no other slot.

@@ -100,6 +100,21 @@ impl Simplex {
         self.sweep.work += 4 * self.variables() as u64;
     }
 
+    /// The steepest-edge weights of the basic columns, and then of the basic ones among the first `rows` rows.
+    pub fn edge_weights(&self, rows: usize) -> impl Iterator<Item = f64> {
+        let positions = self.state.position[..self.columns + rows].iter();
+        positions.filter_map(|&position| self.state.weight.get(position as usize).copied())
+    }
+
+    /// Gives the basis the [weights](Self::edge_weights) that it had before, which `set_basis` can only guess. They
+    /// guide the choice of pivots, so wrong ones cost time and no accuracy.
+    pub fn set_edge_weights(&mut self, weights: impl IntoIterator<Item = f64>) {
+        let positions = self.state.position.iter().filter(|&&position| position != NONBASIC);
+        for (&position, weight) in positions.zip(weights) {
+            self.state.weight[position as usize] = if weight.is_normal() { weight.abs() } else { 1.0 };
+        }
+    }
+
     /// Starts the next solve from the basis of all logicals.
     pub fn reset_basis(&mut self) {
         self.set_basis(&Basis::default());

@@ -93,6 +93,8 @@ struct Scratch {
     inverse_row: Vec<Entry>,
     /// Its products with the priced columns and the nonbasic logicals, by variables.
     pivot_row: Vec<Entry>,
+    /// How many entries of the matrix went into it.
+    priced_entries: usize,
     /// The entering column in terms of the basis, by positions.
     pivot_column: Vec<Entry>,
     rhs: Vec<Entry>,

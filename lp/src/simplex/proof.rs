@@ -4,6 +4,8 @@
 //! over its bounds. That sum is a bound however `y` was found, so it depends on no tolerance of the simplex and on no
 //! factors. The scale factors are powers of two, so this is the arithmetic of the stated rows, bit for bit.
 
+use std::hint::select_unpredictable;
+
 use super::Simplex;
 use crate::sparse::Entry;
 use crate::tolerance::{
@@ -48,21 +50,22 @@ impl Simplex {
             }
             let row = self.matrix.rows.get(multiplier.index());
             let factor = multiplier.value;
-            row.iter().for_each(|e| scratch.reduced_costs[e.index()] -= factor * e.value);
+            let reduced = &mut scratch.reduced_costs[..];
+            row.iter().for_each(|e| reduced[e.index()] -= factor * e.value);
             sum += factor * side;
             size += (factor * side).abs();
             work += row.len();
         }
         let zero = ZERO_REDUCED_COST * scratch.rhs.iter().fold(0.0, |most, e| e.value.abs().max(most));
-        for (column, &reduced) in scratch.reduced_costs.iter().enumerate() {
-            let mut best = if reduced > 0.0 { state.lower[column] } else { state.upper[column] };
-            if best.is_infinite() {
-                if reduced.abs() > noise {
+        let columns = state.lower.iter().zip(&state.upper).zip(&state.value);
+        for (&reduced, ((&lower, &upper), &value)) in scratch.reduced_costs.iter().zip(columns) {
+            let mut best = select_unpredictable(reduced > 0.0, lower, upper);
+            if (best - value).abs() > FAR {
+                if reduced.abs() <= if best.is_infinite() { noise } else { zero } {
+                    best = value;
+                } else if best.is_infinite() {
                     return f64::NEG_INFINITY;
                 }
-                best = state.value[column];
-            } else if reduced.abs() <= zero && (best - state.value[column]).abs() > FAR {
-                best = state.value[column];
             }
             sum += reduced * best;
             size += (reduced * best).abs();

@@ -36,32 +36,36 @@ impl RatioTest {
     /// `excess` is the leaving variable's value less its violated bound.
     pub(super) fn choose(&mut self, state: &State, row: &[Entry], excess: f64, least_pivot: f64) -> Option<Choice> {
         let sign = excess.signum();
-        if self.breakpoints.len() < row.len() {
-            self.breakpoints.resize(row.len(), Breakpoint::default());
-        }
         let directions = &state.direction[..];
-        let points = &mut self.breakpoints[..];
-        let mut count = 0;
         let reduced = &state.reduced[..directions.len()];
-        for entry in row {
+        let all = row.iter().map(|&entry| {
             let direction = f64::from(directions[entry.index()]);
             let rate = entry.value * sign * direction;
-            let room = reduced[entry.index()] * direction;
-            points[count] = Breakpoint { variable: entry.index() as u32, rate, room };
-            count += usize::from(rate > least_pivot);
+            Breakpoint { variable: entry.index() as u32, rate, room: reduced[entry.index()] * direction }
+        });
+        // Each breakpoint is written before it is known to count, which takes one place more.
+        if self.breakpoints.len() <= row.len() {
+            self.breakpoints.resize(row.len() + 1, Breakpoint::default());
         }
+        let points = &mut self.breakpoints[..];
+        // Leaps first, so that the groups need only be formed among the nearest few. One leap is mostly enough.
+        let (count, first_step) = list_first_leap(all.clone(), least_pivot, points);
         if count == 0 {
             return None;
         }
-        let points = &mut self.breakpoints[..count];
-        let first_step = harris_step(points);
-        // Leaps first, so that the groups need only be formed among the nearest few.
-        let mut near = 0;
         let mut slope = excess.abs();
-        let mut reach = first_step;
-        while slope > 0.0 && near < count {
-            reach = 8.0 * reach + DUAL_TOLERANCE;
-            near += pass(state, &mut points[near..], reach, &mut slope);
+        let mut reach = leap(first_step);
+        let mut near = pass(state, &mut points[..count], reach, &mut slope);
+        if slope > 0.0 {
+            let mut count = near;
+            for point in all {
+                points[count] = point;
+                count += usize::from((point.rate > least_pivot) & (point.room > reach * point.rate));
+            }
+            while slope > 0.0 && near < count {
+                reach = leap(reach);
+                near += pass(state, &mut points[near..count], reach, &mut slope);
+            }
         }
         let shortfall = slope;
         let mut passed = 0;
@@ -97,6 +101,33 @@ impl RatioTest {
     pub(super) fn flipped(&self, at: usize) -> usize {
         self.breakpoints[at].variable as usize
     }
+}
+
+/// The step that one leap beyond `step` reaches.
+#[inline]
+fn leap(step: f64) -> f64 {
+    8.0 * step + DUAL_TOLERANCE
+}
+
+/// Lists the breakpoints within one leap of the [`harris_step`] of all, and a few beyond. Returns their number and that
+/// step.
+#[inline]
+fn list_first_leap(all: impl Iterator<Item = Breakpoint>, least_pivot: f64, list: &mut [Breakpoint]) -> (usize, f64) {
+    let mut count = 0;
+    let mut step = f64::INFINITY;
+    let mut reach = f64::INFINITY;
+    for point in all {
+        // One test that seldom holds, as a branch on the rate's sign could not be predicted.
+        let rate = if point.rate > least_pivot { point.rate } else { 0.0 };
+        let room = if point.room > 0.0 { point.room } else { 0.0 };
+        if room < reach * rate {
+            list[count] = point;
+            count += 1;
+            step = step.min(harris_step(&[point]));
+            reach = leap(step) + DUAL_TOLERANCE;
+        }
+    }
+    (count, step)
 }
 
 /// The longest step that leaves every reduced cost within the tolerance.

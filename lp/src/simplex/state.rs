@@ -241,10 +241,7 @@ impl Simplex {
     #[inline]
     pub(super) fn note_move(&mut self, variable: usize, change: f64) {
         self.state.took_long_step |= change.abs() > LONG_STEP;
-        match variable.checked_sub(self.columns) {
-            Some(row) => self.scratch.moved.add(&[Entry::new(row, 1.0)], change),
-            None => self.scratch.moved.add(self.matrix.columns.get(variable), change),
-        }
+        self.matrix.with_variable(variable, |column| self.scratch.moved.add(column, change));
     }
 
     pub(super) fn absorb_moves(&mut self) {
@@ -267,12 +264,12 @@ impl Simplex {
         scratch.rhs.extend(costs.filter(|e| e.value != 0.0));
         state.factors.btran(&mut self.sweep, &scratch.rhs, &mut scratch.solved);
         state.reduced.copy_from_slice(&state.cost);
-        for dual in &scratch.solved {
-            let row = self.matrix.priced_part(dual.index());
-            row.iter().for_each(|e| state.reduced[e.index()] -= dual.value * e.value);
-            state.reduced[self.columns + dual.index()] -= dual.value;
+        let (of_columns, of_logicals) = state.reduced.split_at_mut(self.columns);
+        for (row, dual) in self.matrix.priced_parts(&scratch.solved) {
+            row.iter().for_each(|e| of_columns[e.index()] -= dual * e.value);
             self.sweep.work += 4 + row.len() as u64;
         }
+        scratch.solved.iter().for_each(|dual| of_logicals[dual.index()] -= dual.value);
         state.basic.iter().for_each(|&variable| state.reduced[variable as usize] = 0.0);
         state.duals_known = true;
         state.dual_feasible = false;
@@ -331,35 +328,44 @@ impl Simplex {
 
     /// Multiplies that row into the matrix.
     pub(super) fn price_row(&mut self) {
-        let scratch = &mut self.scratch;
-        let state = &self.state;
-        let rows = scratch.inverse_row.iter().map(|entry| (self.matrix.priced_part(entry.index()), entry.value));
-        let entries: usize = rows.clone().map(|(row, _)| row.len()).sum();
-        if entries > self.columns {
-            scratch.by_column.combine_densely(rows, &mut scratch.pivot_row);
+        let Scratch { inverse_row, pivot_row, by_column, priced_entries, .. } = &mut self.scratch;
+        let columns = self.columns;
+        let rows = self.matrix.priced_parts(inverse_row);
+        // Counting the entries first would cost a pass of its own, so the last row's count chooses the method.
+        let is_dense = *priced_entries > columns;
+        if is_dense {
+            *priced_entries = by_column.combine_densely(rows, pivot_row);
         } else {
-            scratch.pivot_row.clear();
-            rows.for_each(|(row, factor)| scratch.by_column.add(row, factor));
-            scratch.by_column.drain_into(&mut scratch.pivot_row);
+            *priced_entries = by_column.add_all(rows);
+            pivot_row.clear();
+            by_column.drain_into(pivot_row);
         }
-        let logicals = scratch.inverse_row.iter().map(|entry| Entry::new(self.columns + entry.index(), entry.value));
-        scratch.pivot_row.extend(logicals.filter(|logical| !state.is_basic(logical.index())));
-        self.sweep.work += (entries / 2 + entries.min(self.columns) + 6 * scratch.inverse_row.len()) as u64;
+        let mut length = pivot_row.len();
+        pivot_row.resize(length + inverse_row.len(), Entry::default());
+        let slots = &mut pivot_row[..];
+        let positions = &self.state.position[columns..];
+        for &entry in inverse_row.iter() {
+            slots[length] = Entry::new(columns + entry.index(), entry.value);
+            length += usize::from(positions[entry.index()] == NONBASIC);
+        }
+        pivot_row.truncate(length);
+        let listed = if is_dense { columns } else { *priced_entries };
+        self.sweep.work += (*priced_entries / 2 + listed + 6 * inverse_row.len()) as u64;
     }
 
     /// Computes the entering variable's column in terms of the basis.
     pub(super) fn solve_column(&mut self, entering: usize) {
-        let unit = [Entry::new(entering.saturating_sub(self.columns), 1.0)];
-        let column = if entering < self.columns { self.matrix.columns.get(entering) } else { &unit };
-        self.state.factors.ftran(&mut self.sweep, Purpose::Pivot, column, &mut self.scratch.pivot_column);
+        self.matrix.with_variable(entering, |column| {
+            self.state.factors.ftran(&mut self.sweep, Purpose::Pivot, column, &mut self.scratch.pivot_column)
+        });
     }
 
     /// The same, and in the same pass what the steepest-edge weights need.
     pub(super) fn solve_column_and_edge(&mut self, entering: usize) {
-        let unit = [Entry::new(entering.saturating_sub(self.columns), 1.0)];
-        let column = if entering < self.columns { self.matrix.columns.get(entering) } else { &unit };
         let Scratch { inverse_row, pivot_column, edge_products, .. } = &mut self.scratch;
-        self.state.factors.ftran_pair(&mut self.sweep, [column, inverse_row], pivot_column, edge_products);
+        self.matrix.with_variable(entering, |column| {
+            self.state.factors.ftran_pair(&mut self.sweep, [column, inverse_row], pivot_column, edge_products)
+        });
     }
 
     /// Brings `entering` into the basis at `position`, whose variable goes to a bound. The row and the column of

@@ -14,12 +14,14 @@ use crate::tree::plugin::LpRow;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct SavedBasis {
     packed: Vec<u8>,
+    /// With its own steepest-edge weights, a node from the queue takes fewer pivots and fewer solves for each.
+    weights: Vec<f32>,
     binding: Vec<Arc<Cut>>,
 }
 
 impl SavedBasis {
     pub(crate) fn bytes(&self) -> usize {
-        64 + self.packed.len() + 8 * self.binding.len()
+        96 + self.packed.len() + 4 * self.weights.len() + 8 * self.binding.len()
     }
 
     /// One holder's share of the cuts that it keeps alive.
@@ -181,7 +183,9 @@ impl Relaxation {
         let rows = Row::all(self.permanent_rows.len()).map(|row| self.lp.row_status(row));
         let mut packed = vec![0; (self.lp.columns() + self.permanent_rows.len()).div_ceil(4)];
         columns.chain(rows).enumerate().for_each(|(at, status)| packed[at / 4] |= (status as u8) << (at % 4 * 2));
-        SavedBasis { packed, binding: self.binding_cuts().cloned().collect() }
+        let mut weights = Vec::with_capacity(self.lp.rows());
+        weights.extend(self.lp.edge_weights(self.permanent_rows.len()).map(|weight| weight as f32));
+        SavedBasis { packed, weights, binding: self.binding_cuts().cloned().collect() }
     }
 
     pub(crate) fn restore_basis(&mut self, saved: &SavedBasis, oldest: u32, removed: impl FnMut(&Arc<Cut>)) {
@@ -195,5 +199,6 @@ impl Relaxation {
             |cut: &(Arc<Cut>, u32)| if binding.contains(&cut.0.id) { BasisStatus::AtUpper } else { BasisStatus::Basic };
         let rows = (columns..columns + self.permanent_rows.len()).map(unpack).chain(self.cuts.iter().map(of_cut));
         self.lp.set_basis(&Basis { columns: (0..columns).map(unpack).collect(), rows: rows.collect() });
+        self.lp.set_edge_weights(saved.weights.iter().map(|&weight| f64::from(weight)));
     }
 }
