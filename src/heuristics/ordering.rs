@@ -58,8 +58,15 @@ pub(super) struct Ends {
 impl PricedSetups<'_> {
     #[inline]
     pub(super) fn of(&self, from: usize, to: usize) -> f64 {
-        let setup = self.prices.get(from, to);
-        setup.cost + self.time_price * setup.time
+        self.leaving(from)(to)
+    }
+
+    /// The price of the setup from `from` to any node.
+    #[inline]
+    fn leaving(&self, from: usize) -> impl Fn(usize) -> f64 {
+        let row = &self.prices.table[from * self.prices.size..];
+        let time_price = self.time_price;
+        move |to| row[to].cost + time_price * row[to].time
     }
 
     /// The extra node that stands for a free start or end.
@@ -89,6 +96,8 @@ pub(super) struct Orderer {
     tour: Vec<Place>,
     spare: Vec<Place>,
     successor: Vec<usize>,
+    /// For each place, what is gained if it leads to the first segment in place of its own successor.
+    closing_gains: Vec<f64>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -141,7 +150,9 @@ impl Orderer {
         while let Some(at) = self.tour[..size].iter().position(|place| place.awake) {
             self.tour[at].awake = false;
             self.tour[at + size].awake = false;
-            if let Some((middle, last)) = best_exchange(priced_setups, &self.tour[at..=at + size], &mut work) {
+            if let Some((middle, last)) =
+                best_exchange(priced_setups, &self.tour[at..=at + size], &mut self.closing_gains, &mut work)
+            {
                 self.exchange(at, size, middle, last);
             }
         }
@@ -165,25 +176,38 @@ impl Orderer {
 }
 
 /// The exchange that replaces the arc leaving `tour[0]` by a cheaper one and gains the most. `tour` ends as it begins.
-fn best_exchange(priced_setups: PricedSetups, tour: &[Place], work: &mut u64) -> Option<(usize, usize)> {
+fn best_exchange(
+    priced_setups: PricedSetups,
+    tour: &[Place],
+    closing_gains: &mut Vec<f64>,
+    work: &mut u64,
+) -> Option<(usize, usize)> {
     let arc = |from: usize, to: usize| priced_setups.of(tour[from].leave, tour[to].enter);
     let first = arc(0, 1);
     let size = tour.len() - 1;
     let mut best = None;
     let mut most = 0.0;
     *work += 2 * size as u64;
+    closing_gains.clear();
+    let from_first = priced_setups.leaving(tour[0].leave);
     for middle in 1..size - 1 {
-        let gain = first - arc(0, middle + 1);
-        if gain > 0.0 {
-            let second = arc(middle, middle + 1);
-            *work += 3 * (size - middle) as u64;
-            for last in middle + 1..size {
-                let third = arc(last, last + 1);
-                let total = gain + second + third - arc(last, 1) - arc(middle, last + 1);
-                if total > most && total > USED_UP * (first + second + third) {
-                    best = Some((middle, last));
-                    most = total;
-                }
+        let gain = first - from_first(tour[middle + 1].enter);
+        if gain <= 0.0 {
+            continue;
+        } else if closing_gains.is_empty() {
+            closing_gains.resize(middle + 1, 0.0);
+            closing_gains.extend((middle + 1..size).map(|last| arc(last, last + 1) - arc(last, 1)));
+        }
+        let from_middle = priced_setups.leaving(tour[middle].leave);
+        let second = from_middle(tour[middle + 1].enter);
+        *work += 3 * (size - middle) as u64;
+        for (last, (closing_gain, next)) in
+            (middle + 1..).zip(closing_gains[middle + 1..].iter().zip(&tour[middle + 2..]))
+        {
+            let total = gain + second + closing_gain - from_middle(next.enter);
+            if total > most && total > USED_UP * (first + second + arc(last, last + 1)) {
+                best = Some((middle, last));
+                most = total;
             }
         }
     }

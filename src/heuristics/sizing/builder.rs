@@ -29,10 +29,10 @@ pub(super) enum OfNode {
     Changeovers,
     Opening,
     Closing,
-    /// 1 if the period's first setup is to it.
-    FirstSetupTo,
     /// What a furnace's loads of it lose to changes.
     LostCapacity,
+    /// 1 if the period's first setup is to it.
+    FirstSetupTo,
 }
 
 /// What the sequences fix for a whole period.

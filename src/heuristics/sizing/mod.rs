@@ -21,8 +21,8 @@ use parameters::{Bounds, Parameters, Subject};
 /// What a period's visits give one node.
 #[derive(Clone, Copy, Debug, Default)]
 struct Counts {
-    lots: usize,
-    changeovers: usize,
+    lots: u32,
+    changeovers: u32,
     lost_capacity: f64,
 }
 
@@ -112,8 +112,8 @@ impl Sizing {
         let numbering = self.numberings[number];
         for (at, visit) in visits.iter().enumerate() {
             let counts = &mut self.counts[visit.node];
-            counts.lots += visit.lots;
-            counts.changeovers += usize::from(at > 0);
+            counts.lots += visit.lots as u32;
+            counts.changeovers += u32::from(at > 0);
             if at > 0 && matches!(machine, Machine::Furnace(..)) {
                 counts.lost_capacity += machine.setup(visits[at - 1].node, visit.node).map_or(0.0, |setup| setup.time);
             }
@@ -136,17 +136,19 @@ impl Sizing {
         let opening = visits.first().map(|visit| visit.node);
         let closing = visits.last().map(|visit| visit.node);
         let carries = matches!(machine, Machine::Line(line) if line.period_start == PeriodStart::Carry);
-        for node in old.iter().chain(visits).map(|visit| visit.node) {
+        let dropped = old.iter().filter(|visit| self.counts[visit.node].lots == 0);
+        for node in dropped.chain(visits).map(|visit| visit.node) {
             let Counts { lots, changeovers, lost_capacity } = self.counts[node];
-            let first = numbering.of_node(period, node, OfNode::Lots);
-            let mut set = |what: OfNode, value: f64| self.parameters.set(first + what as usize, value);
-            set(OfNode::Lots, lots as f64);
+            let mut values = [0.0; OfNode::LostCapacity as usize + 1];
+            let mut set = |what: OfNode, value: f64| values[what as usize] = value;
+            set(OfNode::Lots, f64::from(lots));
             set(OfNode::StartsLot, f64::from(lots > 0));
             set(OfNode::Runs, f64::from(lots > 0 || carries && opening == Some(node)));
-            set(OfNode::Changeovers, changeovers as f64);
+            set(OfNode::Changeovers, f64::from(changeovers));
             set(OfNode::Opening, f64::from(opening == Some(node)));
             set(OfNode::Closing, f64::from(closing == Some(node)));
             set(OfNode::LostCapacity, lost_capacity);
+            self.parameters.set_all(numbering.of_node(period, node, OfNode::Lots), values);
         }
         visits.iter().for_each(|visit| self.counts[visit.node] = Counts::default());
         self.parameters.set(numbering.of_period(period, OfPeriod::SetupTime), setup_time);

@@ -177,7 +177,15 @@ impl Parameters {
         self.values[number]
     }
 
+    /// Sets the parameters from number `first` on. A move leaves most such runs as they are, which one test finds.
     #[inline]
+    pub(super) fn set_all<const N: usize>(&mut self, first: usize, values: [f64; N]) {
+        let pairs = self.values[first..first + N].iter().zip(values);
+        if pairs.fold(false, |differs, (&old, new)| differs | (old != new)) {
+            values.into_iter().enumerate().for_each(|(at, value)| self.set(first + at, value));
+        }
+    }
+
     pub(super) fn set(&mut self, number: usize, value: f64) {
         if self.values[number] == value {
             return;
