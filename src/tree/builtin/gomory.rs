@@ -62,10 +62,9 @@ fn round_tableau_rows(lp: &mut dyn SeparationLp, transformation: &mut Transforma
         for (row, multiple) in multipliers.into_iter().filter(|(_, multiple)| multiple.abs() > LEAST_MULTIPLIER) {
             transformation.add_row(lp, &mut equation, row, multiple);
         }
-        for sign in [1.0, -1.0] {
-            if transformation.transform(&equation, sign, &mut knapsack) && round_knapsack(&mut knapsack) {
-                transformation.restore(lp, &knapsack).into_iter().for_each(|cut| cuts.add(cut));
-            }
+        // The equation's other sign would give the same cut.
+        if transformation.transform(&equation, 1.0, &mut knapsack) && round_knapsack(&mut knapsack) {
+            transformation.restore(lp, &knapsack).into_iter().for_each(|cut| cuts.add(cut));
         }
     }
 }
