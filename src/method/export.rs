@@ -11,21 +11,10 @@ use crate::cuts::{Batches, Intervals, Subtours};
 use crate::formulation::{Budget, Needs};
 use crate::papers::{Method, PaperModel, refuse_marked_setups};
 use crate::plant::Plant;
-use crate::tree::{Clock, Constraint, Formulation, Kind, Options, Plugins, Search};
+use crate::tree::{Clock, Constraint, Formulation, Kind, Options, Plugins, Search, built_in_heuristics};
 
-/// With these off the root knows no plan and drops none, so its cuts hold for the whole model.
-const REDUCTIONS: [&str; 10] = [
-    "substitution",
-    "presolve",
-    "restarts",
-    "reduced-cost-fixing",
-    "diving",
-    "rounding",
-    "feasibility-jump",
-    "rens",
-    "rins",
-    "mutation",
-];
+/// With these and the heuristics off, the root knows no plan and drops none, so its cuts hold for the whole model.
+const REDUCTIONS: [&str; 4] = ["substitution", "presolve", "restarts", "reduced-cost-fixing"];
 
 /// A plant's model as the text of a free MPS file.
 #[derive(Clone, Debug)]
@@ -97,8 +86,8 @@ impl Export {
 
 fn cuts_at_root(paper_model: &PaperModel, settings: &Settings) -> Result<Vec<(String, Constraint)>, Unsupported> {
     let mut options = Options { nodes: 1, threads: 1, ..settings.options(Arc::default()) };
-    for name in REDUCTIONS {
-        options.controls.set(name, "off").map_err(|error| Unsupported(error.to_string()))?;
+    for name in built_in_heuristics().into_iter().chain(REDUCTIONS.map(str::to_owned)) {
+        options.controls.set(&name, "off").map_err(|error| Unsupported(error.to_string()))?;
     }
     let Some(walks) = &paper_model.lazy else {
         return Ok(Search::new(paper_model, Plugins::default(), &options).with_root_cuts().run(&mut []).root_cuts);

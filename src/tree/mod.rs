@@ -16,7 +16,7 @@ mod tolerance;
 
 pub(crate) use clock::Clock;
 pub use model::{Bound, Constraint, Formulation, Linear, Side};
-pub(crate) use model::{Column, Extension, Kind, Mip, Model, Name, Presence};
+pub(crate) use model::{Column, Completion, Extension, Kind, Mip, Model, Name, Presence};
 pub(crate) use plugin::Plugins;
 pub use plugin::{
     BranchingRule, Candidate, Child, Cuts, Event, Heuristic, HeuristicContext, HeuristicContext as Attempt,
@@ -25,4 +25,4 @@ pub use plugin::{
     Separator, SubTreeResult, Timing, Trial,
 };
 pub use search::{ControlError, Controls, PluginStatistics, Statistics};
-pub(crate) use search::{Ending, Options, Outcome, Search, SoftLimit};
+pub(crate) use search::{Ending, Options, Outcome, Search, SoftLimit, built_in_heuristics};

@@ -10,7 +10,7 @@ use super::{MethodRun, patching};
 use crate::formulation::{Walk, Walks};
 use crate::papers::formulations::{PaperModel, one_lot_restriction};
 use crate::papers::{Method, SubtourRows};
-use crate::tree::{Constraint, Ending, Formulation, Kind, Linear, Mip, Model, Name, Presence};
+use crate::tree::{Completion, Constraint, Ending, Formulation, Linear, Mip, Model, Name, Presence};
 
 /// A round's share of the whole limit: the drinks paper allows it 15 minutes of four hours.
 const ROUND_SHARE: f64 = 1.0 / 16.0;
@@ -58,13 +58,11 @@ fn polish(run: &mut MethodRun, paper_model: &PaperModel, walks: &Walks, values: 
     if run.is_over() {
         return;
     }
-    let mut fixed = walks.model.clone();
-    for (column, value) in fixed.columns.iter_mut().zip(values).filter(|(column, _)| column.kind == Kind::Integer) {
-        column.lower = value.round();
-        column.upper = value.round();
+    let mut limits = run.options.clock.limits();
+    limits.work = run.remaining().work;
+    if let Completion::Best(sized) = walks.model.complete(values, &limits, &mut run.statistics.work) {
+        run.offer(paper_model.decode(&sized));
     }
-    let sized = run.solve(&Mip(fixed), None, None, run.remaining());
-    run.offer(sized.best.and_then(|(values, _)| paper_model.decode(&values)));
 }
 
 /// The walk model with the rows against the subtours found so far.

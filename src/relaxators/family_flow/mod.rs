@@ -98,7 +98,6 @@ pub(crate) struct FamilyFlow {
 struct Relaxation {
     program: WorkingSet,
     layout: Layout,
-    cuts_build_up: bool,
     iterations: f64,
     bound: f64,
     /// The rounds in a row after which it seemed to have little to gain.
@@ -146,7 +145,7 @@ impl Heuristic<Walks> for FamilyFlow {
         }
         let Some(relaxation) = &mut self.relaxation else { return };
         while context.budget() > 0 && !context.must_stop() && relaxation.bound < context.cutoff() {
-            relaxation.round(&|| context.must_stop());
+            relaxation.round(self.options, &|| context.must_stop());
             self.work += relaxation.program.work;
             context.spend(std::mem::take(&mut relaxation.program.work));
             context.prove_bound(relaxation.bound);
@@ -179,22 +178,15 @@ impl Relaxation {
         let (count, total) =
             prices.filter(|&price| price > 0.0).fold((0.0, 0.0), |(count, total), price| (count + 1.0, total + price));
         let program = WorkingSet::new(model, if count > 0.0 { total / count } else { 1.0 });
-        Some(Box::new(Self {
-            program,
-            layout,
-            cuts_build_up: options.build_up,
-            iterations: FIRST_ITERATIONS,
-            bound: 0.0,
-            settled_rounds: 0,
-        }))
+        Some(Box::new(Self { program, layout, iterations: FIRST_ITERATIONS, bound: 0.0, settled_rounds: 0 }))
     }
 
-    fn round(&mut self, must_stop: &dyn Fn() -> bool) {
+    fn round(&mut self, options: FlowOptions, must_stop: &dyn Fn() -> bool) {
         let bound = self.program.round(self.iterations as usize, must_stop);
         self.bound = self.bound.max(bound * (1.0 - TOLERANCE));
         self.iterations = (self.iterations * ITERATION_GROWTH).min(MAX_ITERATIONS);
         let mut cuts = intervals::separate(&self.layout, &self.program.values);
-        if self.cuts_build_up && self.bound > ROUGHLY_SOLVED * self.program.likely_ceiling() {
+        if options.build_up && self.bound > ROUGHLY_SOLVED * self.program.likely_ceiling() {
             cuts.extend(build_up::separate(&self.layout, &self.program.values, &mut self.program.work));
         }
         self.program.add_cuts(cuts);

@@ -6,6 +6,7 @@
 
 use lotcut_lp::Col;
 
+use super::first_plan::UntilAPlan;
 use crate::tree::model::Bound;
 use crate::tree::plugin::{LpHeuristic, ProbingLp};
 
@@ -22,8 +23,7 @@ const WORK_PER_NONZERO: u64 = 12;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(in crate::tree) struct FeasibilityJump {
-    /// It rests until the tree has done this much work: twice that at its last run.
-    rests_until: u64,
+    schedule: UntilAPlan,
 }
 
 impl LpHeuristic for FeasibilityJump {
@@ -32,10 +32,9 @@ impl LpHeuristic for FeasibilityJump {
     }
 
     fn run(&mut self, lp: &mut dyn ProbingLp, budget: u64) {
-        if lp.state().incumbent.is_some() || lp.is_nested() || lp.tree_work() < self.rests_until {
+        if !self.schedule.is_due(lp) {
             return;
         }
-        self.rests_until = 2 * lp.tree_work();
         let work_limit = LEAST_WORK + budget.min((WORK_SHARE * lp.tree_work() as f64) as u64);
         let mut search = LocalSearch::new(lp);
         while !search.violated.is_empty() && search.work < work_limit && !lp.must_stop() {

@@ -1,12 +1,14 @@
 //! The cuts, heuristics and branching rules that need no knowledge of the problem.
 //!
 //! Each is one file on a plug-in trait and uses only what `lotcut::plugin` exports, so each is an example to copy.
-//! `knapsack`, `paths` and `implications` hold what several of the cuts share.
+//! `knapsack`, `paths` and `implications` hold what several of the cuts share, and `first_plan` what two
+//! heuristics do.
 
 mod clique;
 mod cover;
 mod diving;
 mod feasibility_jump;
+mod first_plan;
 mod gomory;
 mod implications;
 mod implied_bound;

@@ -4,6 +4,7 @@
 //! LP between one and the next. So it takes a few LPs where a dive takes hundreds, and gives a first plan where dives are
 //! too long to finish. Its plans are poor, so it runs only while there is none.
 
+use super::first_plan::UntilAPlan;
 use crate::tree::model::Bound;
 use crate::tree::plugin::{Candidate, LpHeuristic, ProbingLp};
 
@@ -14,8 +15,7 @@ const OVERDRAFT: u64 = 1_000_000;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(in crate::tree) struct Rounding {
-    /// It rests until the tree has done this much work: twice that at its last run.
-    rests_until: u64,
+    schedule: UntilAPlan,
 }
 
 impl LpHeuristic for Rounding {
@@ -24,10 +24,9 @@ impl LpHeuristic for Rounding {
     }
 
     fn run(&mut self, lp: &mut dyn ProbingLp, budget: u64) {
-        if lp.state().incumbent.is_some() || lp.is_nested() || lp.tree_work() < self.rests_until {
+        if !self.schedule.is_due(lp) {
             return;
         }
-        self.rests_until = 2 * lp.tree_work();
         let work_limit = lp.work() + budget + OVERDRAFT;
         while let Some(priority) = lp.candidates().iter().map(|candidate| lp.priority(candidate.col)).max() {
             let mut candidates = lp.candidates().to_vec();

@@ -14,7 +14,7 @@ use lotcut_lp::{Col, Problem};
 use sprs::CsMat;
 
 use super::tolerance::{DEBUG_FEASIBILITY, FEASIBILITY, INTEGRALITY, RELATIVE_FEASIBILITY, SUM_ROUNDING};
-pub(super) use completion::Completion;
+pub(crate) use completion::Completion;
 pub(super) use domain::Domain;
 pub use domain::{Bound, Side};
 pub use formulation::Formulation;

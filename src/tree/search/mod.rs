@@ -41,6 +41,7 @@ use super::model::{Constraint, Formulation};
 use super::plugin::Plugins;
 use controls::on_or_off;
 pub use controls::{ControlError, Controls};
+pub(crate) use registry::built_in_heuristics;
 use registry::{Registry, SWITCHES};
 use rounds::{Memory, Observers, Rounds};
 use shared::{DebugSolution, SearchSettings};

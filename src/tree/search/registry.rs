@@ -5,7 +5,7 @@ use crate::tree::builtin::{
     Cliques, Covers, Diving, FeasibilityJump, Gomory, ImpliedBounds, Mir, Mixing, MostFractional, Mutation,
     Reliability, Rens, Rins, Rounding,
 };
-use crate::tree::model::Formulation;
+use crate::tree::model::{Formulation, Mip};
 use crate::tree::plugin::{
     BranchingRule, Entry, Heuristic, LazyConstraint, LpBranchingRule, LpHeuristic, LpSeparator, NodeSelector, Plugins,
     Propagator, Schedule, Separator, Timing,
@@ -52,6 +52,12 @@ fn with_built_ins<'a, F: Formulation>(own: &Plugins<'a, F>) -> Plugins<'a, F> {
     all.add_heuristic(Rins::default());
     all.add_heuristic(Mutation::default());
     all
+}
+
+/// The names of the heuristics that every search has.
+pub(crate) fn built_in_heuristics() -> Vec<String> {
+    let Plugins { lp_heuristics, heuristics, .. } = with_built_ins::<Mip>(&Plugins::default());
+    lp_heuristics.into_iter().map(|entry| entry.name).chain(heuristics.into_iter().map(|entry| entry.name)).collect()
 }
 
 /// Every plug-in of a search, numbered.
