@@ -1,6 +1,5 @@
 //! Sub-trees around the incumbent: free some periods, products or lines and fix the other setups (Helber and Sahling,
-//! 2010), free the visits on which the root's LP disagrees with it, or allow a few changes anywhere (local branching;
-//! Fischetti and Lodi, 2003).
+//! 2010), or free the visits on which the root's LP disagrees with it.
 //!
 //! Each neighbourhood grows while its sub-trees finish and shrinks while they do not.
 
@@ -8,7 +7,7 @@ use rand::Rng;
 use rand::seq::SliceRandom;
 
 use crate::formulation::{Walk, Walks};
-use crate::tree::{Heuristic, HeuristicContext, Linear, Restriction, Timing};
+use crate::tree::{Heuristic, HeuristicContext, Restriction, Timing};
 
 /// How many stops, each one node in one period, the first neighbourhood leaves free.
 const FIRST_SIZE: f64 = 40.0;
@@ -26,12 +25,10 @@ pub(crate) enum Neighbourhood {
     Products,
     Lines,
     Disagreements,
-    FewChanges,
 }
 
 impl Neighbourhood {
-    pub(crate) const ALL: [Self; 5] =
-        [Self::Periods, Self::Products, Self::Lines, Self::Disagreements, Self::FewChanges];
+    pub(crate) const ALL: [Self; 4] = [Self::Periods, Self::Products, Self::Lines, Self::Disagreements];
 }
 
 #[derive(Clone, Debug)]
@@ -139,14 +136,6 @@ fn fix_the_rest(walks: &Walks, free: &Free, values: &[f64]) -> Restriction {
     restriction
 }
 
-/// At most this many of the incumbent's visits are dropped or added.
-fn few_changes(walks: &Walks, values: &[f64], changes: f64) -> Restriction {
-    let visited = walks.networks.iter().flat_map(|network| network.stops.iter().flatten()).map(|stop| stop.visited);
-    let distance: Linear =
-        visited.map(|col| if values[col] > 0.5 { Linear::from(1.0) - col } else { col.into() }).sum();
-    Restriction { rows: vec![distance.at_most(changes)], ..Restriction::default() }
-}
-
 impl Heuristic<Walks> for FixAndOptimise {
     fn name(&self) -> &str {
         match self.neighbourhood {
@@ -154,7 +143,6 @@ impl Heuristic<Walks> for FixAndOptimise {
             Neighbourhood::Products => "free-products",
             Neighbourhood::Lines => "free-lines",
             Neighbourhood::Disagreements => "free-disagreements",
-            Neighbourhood::FewChanges => "local-branching",
         }
     }
 
@@ -164,7 +152,6 @@ impl Heuristic<Walks> for FixAndOptimise {
 
     fn weight(&self) -> f64 {
         match self.neighbourhood {
-            Neighbourhood::FewChanges => 0.1,
             Neighbourhood::Disagreements if self.is_gap_narrow => GUIDED_WEIGHT,
             _ => 1.0,
         }
@@ -179,14 +166,15 @@ impl Heuristic<Walks> for FixAndOptimise {
         let ready = applies && !walks.sources.is_empty() && context.budget() >= least;
         let Some(root) = context.point().filter(|_| ready) else { return };
         let Some(values) = context.incumbent_values().map(<[f64]>::to_vec) else { return };
-        let restriction = match self.neighbourhood {
-            Neighbourhood::FewChanges => few_changes(walks, &values, (self.size / 8.0).ceil()),
-            Neighbourhood::Disagreements => {
-                fix_the_rest(walks, &self.disagreements(walks, [root.values, &values], context.random()), &values)
-            }
-            _ => fix_the_rest(walks, &self.choose(walks, context.random()), &values),
+        let free = match self.neighbourhood {
+            Neighbourhood::Disagreements => self.disagreements(walks, [root.values, &values], context.random()),
+            _ => self.choose(walks, context.random()),
         };
-        let work = (least * (EFFORT + self.failures)).min(2 * context.budget());
+        let restriction = fix_the_rest(walks, &free, &values);
+        // Other threads would have to wait for a sub-tree that outlasts their round.
+        let (_, threads) = context.thread();
+        let allowed = if threads == 1 { 2 * context.budget() } else { context.budget() };
+        let work = (least * (EFFORT + self.failures)).min(allowed);
         let verdict = context.search_within(&restriction, work);
         let stops: usize = walks.networks.iter().map(|network| network.nodes * network.stops.len()).sum();
         self.size = (self.size * if verdict.exhausted { 1.07 } else { 0.85 }).min(0.7 * stops as f64).max(4.0);

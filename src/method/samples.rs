@@ -145,7 +145,7 @@ impl Separator<Walks> for Recorder {
 pub(super) fn gather(mut solver: Solver, count: usize) -> Result<Samples, Unsupported> {
     check_plant(solver.plant)?;
     let options = Options { threads: 1, ..solver.settings.options(Arc::clone(&solver.stop)) };
-    let shape = Shape { arcs: Shape::ALL_ARCS, ..tree::first_shape(&solver, &options) };
+    let shape = Shape { arcs: Shape::ALL_ARCS, orders_lines: false, ..tree::first_shape(&solver, &options) };
     let mut walks = Walks::new(solver.plant, shape, &Budget::new(&options.clock, options.memory))
         .map_err(|_| Unsupported("the time or the memory ran out before the model was built".to_owned()))?;
     solver.extend(&mut walks)?;

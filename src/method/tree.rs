@@ -7,9 +7,7 @@ use super::watcher::History;
 use super::{Solver, Unsupported};
 use crate::cuts::{Batches, HeldLines, Intervals, MinimumLots, Subtours};
 use crate::formulation::{Budget, Layout, Sequences, Shape, Walks, wagner_whitin_bound};
-use crate::heuristics::{
-    Annealing, FixAndOptimise, LoadLists, LotLists, Neighbourhood, Patching, RelaxAndFix, WholeUnits,
-};
+use crate::heuristics::{Annealing, FixAndOptimise, LoadLists, LotLists, Neighbourhood, Patching, WholeUnits};
 use crate::plant::{Plan, Plant, Solution, Status};
 use crate::relaxators::{FamilyFlow, FlowOptions, UnitPeriods};
 use crate::tree::{Ending, Formulation, Options, Plugins, Search, Statistics};
@@ -17,15 +15,20 @@ use crate::tree::{Ending, Formulation, Options, Plugins, Search, Statistics};
 /// A plan lists even its empty loads, and more than this many cannot be checked and written promptly after a stop.
 const MAX_IDLE_LOADS: usize = 100_000;
 
+const RETIRED: &str = "no effect; the name is accepted for settings written with release 0.1.0";
+
 /// The parts of the model that are only on or off, and what each does.
-const SWITCHES: [(&str, &str); 7] = [
+const SWITCHES: [(&str, &str); 10] = [
     ("shares", "model lot sizing in facility-location form"),
     ("dominance", "let only those products recur that can be shortcuts"),
     ("totals", "branch on how many visits a period has, and on how many lines make a product"),
+    ("symmetry", "keep lines that can swap their schedules in one order"),
     ("floor", "start from the Wagner-Whitin bound of each product on its own"),
     ("families", "in family-flow, find the product families from the setups and cut on them"),
     ("identical-lines", "in family-flow, treat identical lines as one flow"),
     ("build-up", "in family-flow, charge the time that it takes to build up stock before a line leaves a family"),
+    ("local-branching", RETIRED),
+    ("relax-and-fix", RETIRED),
 ];
 
 /// The walk model's own plug-ins.
@@ -55,7 +58,6 @@ fn plugins<'a>(solver: &Solver) -> Plugins<'a, Walks> {
     for neighbourhood in Neighbourhood::ALL {
         plugins.add_heuristic(FixAndOptimise::new(neighbourhood));
     }
-    plugins.add_heuristic(RelaxAndFix::default());
     let flow_options = FlowOptions {
         families: controls.is_on("families"),
         identical_lines: controls.is_on("identical-lines"),
@@ -86,13 +88,14 @@ pub(super) fn check_controls(search: &Search<Walks>) -> Result<(), Unsupported> 
 
 pub(super) fn first_shape(solver: &Solver, options: &Options) -> Shape {
     let controls = &solver.settings.controls;
-    // A user's rule may reward a detour or a surplus, and any plug-in may ask for any setup.
+    // A user's rule may reward a detour or a surplus, and any plug-in may ask for any setup or tell lines apart.
     let has_rule = solver.has_rule();
     let usual = Shape::new();
     let shape = Shape {
         shares: controls.is_on("shares"),
         dominance: controls.is_on("dominance") && !has_rule,
         totals: controls.is_on("totals"),
+        orders_lines: controls.is_on("symmetry") && !solver.has_plugins(),
         arcs: if solver.has_plugins() { Shape::ALL_ARCS } else { usual.arcs },
         all_plans: has_rule,
         ..usual

@@ -149,15 +149,7 @@ fn settings(off: impl IntoIterator<Item = &'static str>) -> Settings {
 
 /// The settings that leave `plugin` the only one with a turn before the root.
 fn alone(plugin: &str) -> Settings {
-    let others = [
-        "annealing",
-        "free-periods",
-        "free-products",
-        "free-lines",
-        "free-disagreements",
-        "local-branching",
-        "relax-and-fix",
-    ];
+    let others = ["annealing", "free-periods", "free-products", "free-lines", "free-disagreements"];
     let mut settings = settings(SHAPE_PLUGINS.into_iter().chain(others).filter(|&name| name != plugin));
     settings.controls.set(plugin, "on").expect("a control");
     settings

@@ -32,8 +32,6 @@ fn weak(more: &[(&str, &str)]) -> Settings {
         "rins",
         "free-periods",
         "free-products",
-        "local-branching",
-        "relax-and-fix",
         "restarts",
     ];
     let controls = off.map(|name| (name, "off")).into_iter().chain([("cuts.root-rounds", "1")]);

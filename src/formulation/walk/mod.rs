@@ -16,6 +16,7 @@ mod line;
 mod network;
 mod rule_terms;
 mod shares;
+mod symmetry;
 mod terms;
 mod totals;
 mod visits;
@@ -38,6 +39,7 @@ use crate::plant::{Plan, Plant, ProductId};
 use crate::tree::{Formulation, Linear, Model};
 use furnace::FurnaceColumns;
 use line::LineColumns;
+use symmetry::LineOrder;
 use totals::Totals;
 
 /// Branching settles what is made when before it settles the order, and quantities last.
@@ -53,6 +55,8 @@ pub(crate) struct Shape {
     pub(crate) dominance: bool,
     /// Whether sums of visits have columns to branch on.
     pub(crate) totals: bool,
+    /// Whether interchangeable lines are kept in one order. A plan's point may then have its lines swapped.
+    pub(crate) orders_lines: bool,
     /// About the most arcs to hold; the others go through a hub. [`Shape::ALL_ARCS`] gives every setup a column.
     pub(crate) arcs: usize,
     /// Whether the model has room for surplus and for needless lots, which a user's rule may call for.
@@ -71,6 +75,7 @@ impl Shape {
             shares: true,
             dominance: true,
             totals: true,
+            orders_lines: false,
             arcs: Self::USUAL_ARCS,
             all_plans: false,
             split: BTreeSet::new(),
@@ -132,6 +137,7 @@ pub struct Walks {
     /// By product and period.
     pub(crate) sources: Vec<Vec<Vec<Source>>>,
     totals: Totals,
+    line_order: LineOrder,
     pub(crate) stocks: Stocks,
     /// By product.
     pub(crate) shares: Vec<Shares>,
@@ -192,6 +198,11 @@ impl Walks {
         drop(supply);
         let totals =
             if shape.totals { Totals::add(&mut model, &networks, &sources, budget)? } else { Totals::default() };
+        let line_order = if shape.orders_lines {
+            LineOrder::add(&mut model, plant, &needs, &networks)
+        } else {
+            LineOrder::default()
+        };
         let windows = shape.shares.then(|| Windows::for_size(&sources));
         let add_shares =
             |id| Shares::add(&mut model, id, (&plant.products[id], &needs[id]), &sources[id], &stocks, windows, budget);
@@ -210,6 +221,7 @@ impl Walks {
             rule_columns,
             sources,
             totals,
+            line_order,
             stocks,
             shares,
             surplus_is_capped,
@@ -296,6 +308,7 @@ impl Formulation for Walks {
 
     fn encode(&self, plan: &Plan) -> Vec<f64> {
         let plant = &self.plant;
+        let plan = &*self.line_order.sorted(plant, plan);
         let mut values = vec![0.0; self.model.columns.len()];
         let sequences = Sequences::of(plant, plan);
         self.networks.iter().zip(&sequences.0).for_each(|(network, periods)| network.encode(periods, &mut values));
