@@ -16,6 +16,8 @@ use crate::tree::plugin::{Cuts, LpSeparator, RoundCache, SeparationLp};
 
 /// Further rows give denser cuts, which cost the LP more than they gain.
 const MOST_ROWS: usize = 150;
+/// The rows come in the order of their promise, so after this many in a row without a cut the rest are left.
+const PATIENCE: usize = 20;
 /// A smaller multiplier is noise, and would only make the cut denser.
 const LEAST_MULTIPLIER: f64 = 1e-11;
 
@@ -54,8 +56,9 @@ fn round_tableau_rows(lp: &mut dyn SeparationLp, transformation: &mut Transforma
     let mut equation = SparseSum::new(transformation.variables.len());
     let mut knapsack = Knapsack::default();
     let work_limit = transformation.work + transformation.allowance();
+    let mut fruitless = 0;
     for (_, multipliers) in tableau_rows.into_iter().take(MOST_ROWS) {
-        if transformation.work > work_limit || lp.must_stop() {
+        if fruitless == PATIENCE || transformation.work > work_limit || lp.must_stop() {
             break;
         }
         equation.clear();
@@ -63,8 +66,9 @@ fn round_tableau_rows(lp: &mut dyn SeparationLp, transformation: &mut Transforma
             transformation.add_row(lp, &mut equation, row, multiple);
         }
         // The equation's other sign would give the same cut.
-        if transformation.transform(&equation, 1.0, &mut knapsack) && round_knapsack(&mut knapsack) {
-            transformation.restore(lp, &knapsack).into_iter().for_each(|cut| cuts.add(cut));
-        }
+        let is_violated = transformation.transform(&equation, 1.0, &mut knapsack) && round_knapsack(&mut knapsack);
+        let cut = if is_violated { transformation.restore(lp, &knapsack) } else { None };
+        fruitless = if cut.is_some() { 0 } else { fruitless + 1 };
+        cut.into_iter().for_each(|cut| cuts.add(cut));
     }
 }
