@@ -5,8 +5,8 @@
 
 /// The background heuristics' share of the work: before the first plan, during the root, and at the two extremes.
 const WITHOUT_A_PLAN: f64 = 0.5;
-const AT_THE_ROOT: f64 = 0.12;
-const NEAR_A_PROOF: f64 = 0.12;
+const AT_THE_ROOT: f64 = 0.06;
+const NEAR_A_PROOF: f64 = 0.07;
 const FAR_FROM_A_PROOF: f64 = 0.75;
 /// A proof is near when it needs at most this many more doublings, and far from the second number on.
 const NEAR: f64 = 3.0;
@@ -18,7 +18,7 @@ const FINISHING: f64 = 3.0;
 const WIDE_GAP: f64 = 0.03;
 /// During the root they get this much more in proportion to the relative gap, up to the second number. There the gap
 /// is wide only if the plan is poor or the model's bound is weak, and the tree can mend neither soon.
-const FOR_A_WIDE_ROOT: f64 = 0.45;
+const FOR_A_WIDE_ROOT: f64 = 0.5;
 const WIDE_ROOT_GAP: f64 = 0.15;
 /// A root that has taken this much work counts as far from a proof.
 const LONG_ROOT: f64 = 3e8;

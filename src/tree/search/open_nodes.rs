@@ -10,7 +10,7 @@ use super::thread::ThreadContext;
 use crate::tree::model::{Domain, Formulation};
 
 /// A plunge goes on while its bound is within this share of the gap above the best open bound.
-const PLUNGE_REACH: f64 = 0.15;
+const PLUNGE_REACH: f64 = 0.3;
 
 /// How the next node was reached.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
