@@ -47,15 +47,16 @@ fn whole_units_are_on_time_at_once_over_a_year() {
 }
 
 #[test]
-fn a_long_horizon_gets_a_narrow_gap() {
+fn a_long_horizon_gets_a_good_plan_early_and_a_narrow_gap() {
     let plant = families(|factors| {
         factors.products = 15;
         factors.lines = 1;
     });
-    let with = solve_within(&plant, 500_000_000, 1, &[]);
-    let without = solve_within(&plant, 500_000_000, 1, &[("family-flow", "off"), ("lot-lists", "off")]);
-    assert!(with.gap() < Some(0.2), "{:?}", with.gap());
-    assert!(with.bound > without.bound && with.objective < without.objective);
+    // On a plant this small the other annealing catches up later.
+    let early_cost = |controls| solve_within(&plant, 50_000_000, 1, controls).objective.unwrap();
+    assert!(early_cost(&[]) < 0.97 * early_cost(&[("lot-lists", "off")]));
+    let gap = |controls| solve_within(&plant, 500_000_000, 1, controls).gap().unwrap();
+    assert!(gap(&[]) < 0.2 && gap(&[("family-flow", "off")]) > 0.4);
 }
 
 #[test]
