@@ -103,14 +103,26 @@ fn check_all(cases: &[(Value, Option<f64>)]) {
     assert!(faults.is_empty(), "{}", faults.join("\n"));
 }
 
-#[test]
-#[ignore = "needs ../shared"]
-fn every_approach_is_right_on_the_recorded_cases() {
+/// Checks one half of the recorded cases, so that two cores can share them.
+fn check_recorded_cases(half: usize) {
     let case = |line| {
         let case: Value = serde_json::from_str(line).unwrap();
         (case["instance"].clone(), case["optimum"].as_f64())
     };
-    check_all(&std::fs::read_to_string(shared("cases.jsonl")).unwrap().lines().map(case).collect::<Vec<_>>());
+    let text = std::fs::read_to_string(shared("cases.jsonl")).unwrap();
+    check_all(&text.lines().skip(half).step_by(2).map(case).collect::<Vec<_>>());
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn every_approach_is_right_on_the_even_recorded_cases() {
+    check_recorded_cases(0);
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn every_approach_is_right_on_the_odd_recorded_cases() {
+    check_recorded_cases(1);
 }
 
 #[test]
