@@ -16,6 +16,7 @@ import shlex
 import subprocess
 import time
 from collections import defaultdict
+from itertools import chain
 from pathlib import Path
 from statistics import geometric_mean
 
@@ -44,7 +45,7 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, nargs="+", default=[0, 1, 2])
     parser.add_argument("--time-limit", type=float, default=60)
     args = parser.parse_args()
-    families = defaultdict(list)
+    families: dict[str, list[float]] = defaultdict(list)
     for instance in args.instances:
         cells, ratios = [], []
         for seed in args.seeds:
@@ -56,7 +57,8 @@ def main() -> None:
             ratios.append((before + SHIFT) / (after + SHIFT))
         families[re.split(r"[-\d]", instance.stem)[0]].append(geometric_mean(ratios))
         print(f"{instance.stem:26} {' | '.join(cells)} | {geometric_mean(ratios):.2f}", flush=True)
-    for family, own in [*families.items(), ("all", [ratio for own in families.values() for ratio in own])]:
+    families["all"] = list(chain.from_iterable(families.values()))
+    for family, own in families.items():
         print(f"{family}: {geometric_mean(own):.2f} on {len(own)} plants")
 
 
