@@ -19,6 +19,15 @@ fn plant(instance: &Value) -> Plant {
     Plant::from_json(&instance.to_string()).unwrap_or_else(|error| panic!("{error}\n{instance}"))
 }
 
+/// Settings for a proof with no gap on one thread, with these controls off.
+fn exact_without(off: impl IntoIterator<Item = &'static str>) -> Settings {
+    let mut settings = Settings::default();
+    settings.gap = 0.0;
+    settings.threads = 1;
+    off.into_iter().for_each(|name| settings.controls.set(name, "off").expect("a control"));
+    settings
+}
+
 /// Checks that a plan is valid, and keeps its stocks' limits to 1e-9 of each product's turnover so far.
 fn check_stocks_exactly(plant: &Plant, plan: &Plan) -> Result<(), String> {
     let replay = plant.replay(plan);

@@ -7,7 +7,7 @@ use lotcut::{Plant, Settings, Solution, Solver, Status};
 use serde_json::{Value, json};
 
 use crate::random::Random;
-use crate::{for_seeds, plant};
+use crate::{exact_without, for_seeds, plant};
 
 const SHAPE_PLUGINS: [&str; 3] = ["lot-lists", "family-flow", "unit-periods"];
 
@@ -139,18 +139,10 @@ fn with_unit_periods(random: &mut Random) -> Value {
     json!({"format": "lotcut/1", "periods": periods, "products": products, "lines": [line]})
 }
 
-fn settings(off: impl IntoIterator<Item = &'static str>) -> Settings {
-    let mut settings = Settings::default();
-    settings.gap = 0.0;
-    settings.threads = 1;
-    off.into_iter().for_each(|name| settings.controls.set(name, "off").expect("a control"));
-    settings
-}
-
 /// The settings that leave `plugin` the only one with a turn before the root.
 fn alone(plugin: &str) -> Settings {
     let others = ["annealing", "free-periods", "free-products", "free-lines", "free-disagreements"];
-    let mut settings = settings(SHAPE_PLUGINS.into_iter().chain(others).filter(|&name| name != plugin));
+    let mut settings = exact_without(SHAPE_PLUGINS.into_iter().chain(others).filter(|&name| name != plugin));
     settings.controls.set(plugin, "on").expect("a control");
     settings
 }
@@ -161,7 +153,7 @@ fn for_plants(draw: fn(&mut Random) -> Value, share: f64, check: impl Fn(&Plant,
     let count = for_seeds(70, |seed| {
         let instance = draw(&mut Random::new(seed));
         let plant = plant(&instance);
-        let best = Solver::new(&plant, settings(SHAPE_PLUGINS)).solve().map_err(|error| error.to_string())?;
+        let best = Solver::new(&plant, exact_without(SHAPE_PLUGINS)).solve().map_err(|error| error.to_string())?;
         if best.status == Status::Optimal {
             let hit = check(&plant, best).map_err(|fault| format!("seed {seed}: {fault}: {instance}"))?;
             hits.fetch_add(u64::from(hit), Ordering::Relaxed);

@@ -1,8 +1,8 @@
 //! No cut family, reduction or heuristic changes an optimum, and none excludes an optimal plan.
 
-use lotcut::{Settings, Solver, Status};
+use lotcut::{Solver, Status};
 
-use crate::{enumeration, for_each_seed, for_seeds, plant, random};
+use crate::{enumeration, exact_without, for_each_seed, for_seeds, plant, random};
 
 const HEURISTICS: [&str; 12] = [
     "annealing",
@@ -19,21 +19,13 @@ const HEURISTICS: [&str; 12] = [
     "mutation",
 ];
 
-fn exact_without(off: &[&str]) -> Settings {
-    let mut settings = Settings::default();
-    settings.gap = 0.0;
-    settings.threads = 1;
-    off.iter().for_each(|name| settings.controls.set(name, "off").expect("a control"));
-    settings
-}
-
 #[test]
 fn each_family_and_reduction_may_be_on_or_off() {
     for_each_seed(|seed| {
         let mut random = random::Random::new(seed);
         let instance = random::instance(&mut random, seed % 2 == 0);
         let plant = plant(&instance);
-        let mut settings = exact_without(&[]);
+        let mut settings = exact_without([]);
         let usual = Solver::new(&plant, settings.clone()).solve().map_err(|error| error.to_string())?;
         let expected = if seed % 2 == 0 { enumeration::optimum(&plant) } else { usual.objective };
         let controls = Solver::new(&plant, settings.clone()).controls().map_err(|error| error.to_string())?;
@@ -65,9 +57,9 @@ fn the_order_among_copies_of_a_line_excludes_no_optimum() {
         lines.push(copy);
         let plant = plant(&instance);
         let fail = |what: String| format!("{what}: {instance}");
-        let without = Solver::new(&plant, exact_without(&["symmetry"])).solve();
+        let without = Solver::new(&plant, exact_without(["symmetry"])).solve();
         let without = without.map_err(|error| fail(error.to_string()))?;
-        let mut solver = Solver::new(&plant, exact_without(&HEURISTICS));
+        let mut solver = Solver::new(&plant, exact_without(HEURISTICS));
         if let Some(plan) = without.plan.filter(|_| seed % 4 < 2) {
             solver = solver.check_against(plan);
         }
